@@ -1,0 +1,115 @@
+#include "tld_pass.h"
+
+typedef struct {
+    const tld_table *table;
+    const uint16_t *faults;
+    size_t width;
+    double *rates;
+    uint8_t *categories;
+    tld_pass pass;
+    size_t waiting[TLD_LANES]; /* rows that will share the next pass */
+    size_t waiting_count;
+} batch;
+
+size_t tld_batch_work_bytes(const tld_table *table)
+{
+    return table->header == NULL ? 0 : tld_pass_bytes(table->header, TLD_LANES) + tld_work_bytes(table);
+}
+
+size_t tld_memo_entries(const tld_table *table)
+{
+    const size_t side = table->header == NULL ? 0 : table->header->fault_count + 1u;
+    return side * side;
+}
+
+static void answer_waiting_rows(batch *self)
+{
+    const tld_table *table = self->table;
+    double rates[TLD_LANES];
+    tld_result results[TLD_LANES];
+    tld_pass_clear(&self->pass, table, TLD_LANES);
+    for (size_t lane = 0; lane < self->waiting_count; lane++) {
+        const uint16_t *row = &self->faults[self->waiting[lane] * self->width];
+        results[lane] = (tld_result){TLD_NO_RATE, TLD_NO_RULE, TLD_FULL_UP, TLD_RATED};
+        for (size_t i = 0; i < self->width; i++) {
+            if (row[i] != TLD_NO_FAULT) {
+                tld_pass_fail(&self->pass, row[i], lane, TLD_LANES);
+                tld_tighten(&results[lane], table->faults[row[i]].category);
+            }
+        }
+    }
+    tld_pass_run(&self->pass, table, TLD_LANES, rates);
+    for (size_t lane = 0; lane < self->waiting_count; lane++) {
+        const size_t row = self->waiting[lane];
+        tld_tighten_by_rate(&results[lane], table->header, rates[lane]);
+        tld_tighten_by_rules(&results[lane], table, self->pass.failed, lane,
+                             &self->faults[row * self->width], self->width);
+        self->rates[row] = rates[lane];
+        self->categories[row] = rates[lane] < 0 ? (uint8_t)TLD_ND : results[lane].category;
+    }
+    self->waiting_count = 0;
+}
+
+/* The memo's entry for a row with at most two faults, both known; otherwise NULL. */
+static tld_result *memo_entry(tld_result *memo, size_t fault_count, const uint16_t *row, size_t width)
+{
+    size_t entry = 0, count = 0, highest = 0;
+    for (size_t i = 0; i < width; i++) {
+        const size_t digit = (uint16_t)(row[i] + 1u); /* padding becomes 0 */
+        entry = digit == 0 ? entry : entry * (fault_count + 1u) + digit;
+        count += digit != 0;
+        highest = digit > highest ? digit : highest;
+    }
+    return count <= 2 && highest <= fault_count ? &memo[entry] : NULL;
+}
+
+static bool holds_only_components(const tld_table *table, const uint16_t *row, size_t width)
+{
+    for (size_t i = 0; i < width; i++) {
+        if (row[i] != TLD_NO_FAULT &&
+            (row[i] >= table->header->fault_count || table->faults[row[i]].cause_count != 0)) {
+            return false;
+        }
+    }
+    return table->header->kind == TLD_KIND_TREE;
+}
+
+void tld_lookup_batch(const tld_table *table, const uint16_t *faults, size_t rows, size_t width,
+                      void *work, tld_result *memo, double *rates, uint8_t *categories)
+{
+    if (table->header == NULL) {
+        for (size_t i = 0; i < rows; i++) {
+            rates[i] = TLD_NO_RATE;
+            categories[i] = TLD_ND;
+        }
+        return;
+    }
+    const size_t fault_count = table->header->fault_count;
+    void *single_work = (uint8_t *)work + tld_pass_bytes(table->header, TLD_LANES);
+    batch self = {.table = table, .faults = faults, .width = width, .rates = rates, .categories = categories};
+    tld_pass_place(&self.pass, table->header, work, TLD_LANES);
+    for (size_t i = 0; i < rows; i++) {
+        const uint16_t *row = &faults[i * width];
+        tld_result *entry = memo_entry(memo, fault_count, row, width);
+        if (entry != NULL) {
+            /* A zeroed entry is told from the full-up result by its rule. */
+            if (entry->category == TLD_FULL_UP && entry->rule != TLD_NO_RULE) {
+                *entry = tld_lookup(table, row, width, single_work);
+            }
+            rates[i] = entry->rate;
+            categories[i] = entry->category;
+        } else if (holds_only_components(table, row, width)) {
+            self.waiting[self.waiting_count++] = i;
+            if (self.waiting_count == TLD_LANES) {
+                answer_waiting_rows(&self);
+            }
+        } else {
+            const tld_result result = tld_lookup(table, row, width, single_work);
+            rates[i] = result.rate;
+            categories[i] = result.category;
+        }
+    }
+    if (self.waiting_count > 0) {
+        answer_waiting_rows(&self);
+    }
+}

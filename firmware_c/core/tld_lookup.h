@@ -1,0 +1,74 @@
+/* The LOTC rate and dispatch category of a set of open faults.
+ *
+ *     tld_table table;
+ *     static double work[WORK_BYTES / sizeof(double)];
+ *     if (tld_table_open(&table, block, size) == TLD_TABLE_OK && tld_work_bytes(&table) <= sizeof work) {
+ *         const uint16_t open[] = {3, 17};
+ *         tld_result result = tld_lookup(&table, open, 2, work);
+ *     }
+ *
+ * Faults are indices into the table (the model's fault names, sorted), in order of arrival. Order
+ * matters only to sequence rules. Repeats and TLD_NO_FAULT are passed over.
+ *
+ * In a tree the rate is base_rate plus the larger of: the summed rate of the working components
+ * whose failure alone would cause LOTC; the exact probability of LOTC within one flight, over the
+ * flight's hours. A lost function counts as its worst minimal cause that has not yet caused LOTC.
+ * Adding a fault never gives a milder category, even where it rules out such a cause.
+ *
+ * A lookup cannot fail: what it cannot judge is ND, and `basis` says why.
+ *
+ * Memory: the caller owns all of it. `work` is scratch, aligned for double, and needs no setting
+ * up. Threads may share a table, but not `work` or `memo`. */
+#ifndef TLD_LOOKUP_H
+#define TLD_LOOKUP_H
+
+#include "tld_table.h"
+
+#define TLD_NO_FAULT 0xFFFFu
+#define TLD_NO_RULE 0xFFFFu
+#define TLD_NO_RATE (-1.0)
+#define TLD_MAX_COMBINATIONS 65536u
+/* Rates this close to a threshold, relatively, are on it. */
+#define TLD_ROUNDING 1e-9
+
+enum {
+    TLD_RATED,         /* the rate is known */
+    TLD_UNRATED,       /* a catalogue, or a table with several faults: no rate is known */
+    TLD_CONTROL_LOST,  /* ND: the top event is true */
+    TLD_UNKNOWN_FAULT, /* ND: an index that the table does not have */
+    TLD_TOO_MANY,      /* ND: over TLD_MAX_COMBINATIONS of causes would have to be tried */
+    TLD_NO_TABLE       /* ND: the table did not pass validation */
+};
+
+typedef struct {
+    double rate;      /* TLD_NO_RATE unless basis is TLD_RATED */
+    uint16_t rule;    /* the first of the strictest rules that match, or TLD_NO_RULE */
+    uint8_t category; /* TLD_FULL_UP to TLD_ND */
+    uint8_t basis;
+} tld_result;
+
+/* Scratch for tld_lookup(): about 10 bytes a node and 14 a fault. */
+size_t tld_work_bytes(const tld_table *table);
+
+/* Cost: one pass over the diagram for each combination of the open lost functions' causes. */
+tld_result tld_lookup(const tld_table *table, const uint16_t *faults, size_t count, void *work);
+
+/* As tld_lookup(), and sets critical[i] to 1 if the failure of component i would now cause LOTC
+ * (under the worst causes), else to 0. `critical` has one byte for each fault of the table. */
+tld_result tld_lookup_critical(const tld_table *table, const uint16_t *faults, size_t count,
+                               void *work, uint8_t *critical);
+
+/* Scratch for tld_lookup_batch(): about nine times that of one lookup. */
+size_t tld_batch_work_bytes(const tld_table *table);
+
+/* Entries of the memo of tld_lookup_batch(): (faults + 1) squared. */
+size_t tld_memo_entries(const tld_table *table);
+
+/* Looks up `rows` sets of `width` indices each, padded with TLD_NO_FAULT, with exactly the results
+ * of tld_lookup(). Sets of up to two faults are worked out once and then read from `memo`, which
+ * the caller zeroes before its first use with a table. Deeper ones go through the diagram eight
+ * at a time. */
+void tld_lookup_batch(const tld_table *table, const uint16_t *faults, size_t rows, size_t width,
+                      void *work, tld_result *memo, double *rates, uint8_t *categories);
+
+#endif
