@@ -1,0 +1,1 @@
+"""Time-limited dispatch for dual-channel FADEC engines."""

@@ -1,0 +1,118 @@
+"""The binding of the C core: the only place where a configuration's rate is computed."""
+
+import threading
+from collections.abc import Iterable
+from enum import IntEnum
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from advisor.core._native import ffi, lib
+from advisor.errors import InputError
+from advisor.model import Category
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+NO_FAULT: int = lib.TLD_NO_FAULT
+UNKNOWN_FAULT = NO_FAULT - 1
+_REMEMBERED = 1 << 14
+
+_REFUSALS = {
+    lib.TLD_TABLE_NOT_A_TABLE: "not a compiled table",
+    lib.TLD_TABLE_OTHER_VERSION: f"from a newer tld-advisor; this one reads version {lib.TLD_TABLE_VERSION}",
+    lib.TLD_TABLE_WRONG_SIZE: "damaged: its size is wrong",
+    lib.TLD_TABLE_WRONG_CRC: "damaged: its CRC does not match",
+    lib.TLD_TABLE_OUT_OF_BOUNDS: "damaged: an entry is out of bounds",
+}
+
+
+class Basis(IntEnum):
+    """What an assessment rests on."""
+
+    RATED = lib.TLD_RATED
+    UNRATED = lib.TLD_UNRATED
+    CONTROL_LOST = lib.TLD_CONTROL_LOST
+    UNKNOWN_FAULT = lib.TLD_UNKNOWN_FAULT
+    TOO_MANY = lib.TLD_TOO_MANY
+    NO_TABLE = lib.TLD_NO_TABLE
+
+
+_CATEGORIES, _BASES = tuple(Category), tuple(Basis)
+
+
+class Assessment(NamedTuple):
+    category: Category
+    lotc_rate: float | None  # per million hours
+    basis: Basis
+    rule: int | None  # the strictest rule that matches, counted from 0
+
+
+def _aligned(size_bytes: int) -> Any:
+    return ffi.new("double[]", size_bytes // 8 + 1)
+
+
+class Lookup:
+    """A validated table. Faults are indices, in order of arrival. Threads may share one.
+
+    `assess(faults)` takes a tuple, and remembers recent answers.
+    """
+
+    def __init__(self, table: bytes, origin: str = "table") -> None:
+        self._block = _aligned(len(table))
+        ffi.memmove(self._block, table, len(table))
+        self.native = ffi.new("tld_table *")
+        if status := lib.tld_table_open(self.native, self._block, len(table)):
+            raise InputError(f"{origin}: {_REFUSALS[status]}")
+        self.fault_count: int = self.native.header.fault_count
+        self.work_bytes: int = lib.tld_work_bytes(self.native)
+        self._work = _aligned(self.work_bytes)
+        self._lock = threading.Lock()  # the core runs without the GIL, in this object's scratch
+        self.assess = lru_cache(maxsize=_REMEMBERED)(self._assess)
+
+    def _assess(self, faults: tuple[int, ...]) -> Assessment:
+        with self._lock:
+            result = lib.tld_lookup(self.native, faults, len(faults), self._work)
+        rate, rule = result.rate, result.rule
+        return Assessment(
+            _CATEGORIES[result.category],
+            None if rate < 0 else rate,
+            _BASES[result.basis],
+            None if rule == lib.TLD_NO_RULE else rule,
+        )
+
+    def critical(self, faults: Iterable[int]) -> list[int]:
+        """The working components whose failure alone would now cause LOTC."""
+        indices = tuple(faults)
+        flags = ffi.new("uint8_t[]", self.fault_count)
+        with self._lock:
+            lib.tld_lookup_critical(self.native, indices, len(indices), self._work, flags)
+        return [index for index, flag in enumerate(flags) if flag]
+
+    def assess_batch(self, rows: "ArrayLike") -> "tuple[NDArray[np.float64], NDArray[np.uint8]]":
+        """Rates (NaN where there is none) and categories for rows of indices, padded with NO_FAULT."""
+        import numpy as np
+
+        given = np.asarray(rows)
+        if given.ndim != 2 or (given.size and given.dtype.kind not in "iu"):
+            raise InputError("a batch is a two-dimensional array of fault indices")
+        if given.dtype != np.uint16 and given.size and not 0 <= given.min() <= given.max() <= NO_FAULT:
+            raise InputError(f"fault indices lie between 0 and {NO_FAULT}, which pads a row")
+        faults = np.ascontiguousarray(given, dtype=np.uint16)
+        rates, categories = np.empty(len(faults)), np.empty(len(faults), dtype=np.uint8)
+        with self._lock:
+            lib.tld_lookup_batch(
+                self.native,
+                ffi.from_buffer("uint16_t[]", faults),
+                *faults.shape,
+                *self._batch_memory,
+                ffi.from_buffer("double[]", rates),
+                ffi.from_buffer("uint8_t[]", categories),
+            )
+        np.putmask(rates, rates < 0, np.nan)
+        return rates, categories
+
+    @cached_property
+    def _batch_memory(self) -> tuple[Any, Any]:
+        work = _aligned(lib.tld_batch_work_bytes(self.native))
+        return work, ffi.new("tld_result[]", lib.tld_memo_entries(self.native))

@@ -1,0 +1,76 @@
+"""Rates and categories by fault name, and the reason for each in words."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from advisor.core._native import lib
+from advisor.core.lookup import UNKNOWN_FAULT, Assessment, Basis, Lookup
+from advisor.core.table import compile_table, table_rules
+from advisor.errors import nearest
+from advisor.model import Category, Fault, Model
+from advisor.units import show_rate
+
+
+class Rater:
+    """A model with its compiled table. Faults are names or codes, in order of arrival."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.table = compile_table(model)
+        self.lookup = Lookup(self.table, model.origin)
+        self._rules = table_rules(model)
+
+    def encode(self, faults: Iterable[str]) -> tuple[int, ...]:
+        return tuple(fault.index if (fault := self.model.find(word)) else UNKNOWN_FAULT for word in faults)
+
+    def assess(self, faults: Iterable[str]) -> Assessment:
+        return self.lookup.assess(self.encode(faults))
+
+    def alone(self, fault: str) -> Category:
+        return self.assess([fault]).category
+
+    def next_failures(self, faults: Iterable[str]) -> list[Fault]:
+        """The working components whose failure alone would now cause LOTC, likeliest first."""
+        critical = [self.model.by_index[index] for index in self.lookup.critical(self.encode(faults))]
+        return sorted(critical, key=lambda fault: -(fault.rate or 0))
+
+    def explain(self, faults: Sequence[str]) -> str:
+        """Why the set has its category."""
+        category, rate, basis, rule = self.assess(faults)
+        if basis == Basis.UNKNOWN_FAULT:
+            code = next(word for word in faults if not self.model.find(word))
+            spellings = [word for f in self.model.faults.values() for word in (f.name, f.code) if word]
+            return f"The model does not know the code {code}{nearest(code, spellings)}"
+        if basis == Basis.CONTROL_LOST:
+            return "These faults together are a loss of thrust control"
+        if basis == Basis.TOO_MANY:
+            return "The open lost functions have too many possible causes to judge"
+        if category == Category.FULL_UP:
+            return "No fault is open"
+        if rule is not None and self._rules[rule].category == category:
+            return self._rules[rule].reason.rstrip(".")
+        for fault in filter(None, map(self.model.find, faults)):
+            if fault.category == category:
+                return f"The model lists {fault.name} as {category}"
+        return self._explain_by_rate(category, rate)
+
+    def _explain_by_rate(self, category: Category, rate: float | None) -> str:
+        short_time, no_dispatch = self.model.thresholds.short_time, self.model.thresholds.no_dispatch
+        if category == Category.MDD:
+            return "No open fault bears on LOTC"
+        band, least = {
+            Category.LT: (f"below {short_time:g}", 0.0),
+            Category.ST: (f"from {short_time:g} to {no_dispatch:g}", short_time),
+            Category.ND: (f"above {no_dispatch:g}", no_dispatch),
+        }[category]
+        if rate is None:
+            return f"The worst of these faults has a LOTC rate {band} per million h"
+        if rate < least * (1 - lib.TLD_ROUNDING):
+            return f"Some of these faults are {category} without the others"
+        return f"The LOTC rate, {show_rate(rate)}, is {band}"
+
+
+@lru_cache(maxsize=8)
+def rater_for(model: Model) -> Rater:
+    """Compiles each model once."""
+    return Rater(model)

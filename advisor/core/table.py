@@ -1,0 +1,83 @@
+"""Writes a model as the table that the C core reads (firmware_c/core/tld_table.h)."""
+
+import math
+import struct
+import zlib
+
+from advisor.core._native import lib
+from advisor.core.causes import minimal_causes
+from advisor.core.diagram import Diagram, build_diagram
+from advisor.model import Category, Fault, Model
+from advisor.model.types import Rule
+from advisor.units import MILLION
+
+_KINDS = {"tree": lib.TLD_KIND_TREE, "table": lib.TLD_KIND_TABLE, "catalogue": lib.TLD_KIND_CATALOGUE}
+_ENVELOPE = struct.Struct("<4I")
+_HEADER = struct.Struct("<8s8I4d")
+_FAULT = struct.Struct("<ddIHH")
+_RULE = struct.Struct("<IHH")
+_CAUSE = struct.Struct("<II")
+
+
+def table_rules(model: Model) -> list[Rule]:
+    """The model's rules, and one for each lost function's category: it holds however it was lost."""
+    functions = [fault for fault in model.by_index if fault.is_function]
+    return [*model.rules, *(Rule(f.category, f"{f.name} is lost", f.name) for f in functions if f.category)]
+
+
+def compile_table(model: Model) -> bytes:
+    rules = table_rules(model)
+    diagram = build_diagram(model, [model.top, *(rule.when for rule in rules)])
+    in_top_event = _components_in_top_event(diagram)
+    words: list[int] = []
+    packed_causes: list[bytes] = []
+    packed_faults, packed_rules = [], []
+
+    for fault in model.by_index:
+        causes = minimal_causes(model, fault.name) if fault.is_function else []
+        components = {index for cause in causes for index in cause} or {fault.index}
+        bears_on_lotc = bool(components & in_top_event) or (fault.lotc_rate or 0) > model.base_rate
+        mildest = max(Category.LT if bears_on_lotc else Category.MDD, fault.category or Category.MDD)
+        packed_faults.append(_FAULT.pack(*_figures(model, fault), len(packed_causes), len(causes), mildest))
+        for cause in causes:
+            packed_causes.append(_CAUSE.pack(len(words), len(cause)))
+            words += cause
+
+    for rule, root in zip(rules, diagram.roots[1:], strict=True):
+        packed_rules.append(
+            _RULE.pack(len(words) if rule.sequence else root, len(rule.sequence), rule.category)
+        )
+        words += [model.faults[name].index for name in rule.sequence]
+
+    header = _HEADER.pack(
+        model.fingerprint,
+        len(model.faults),
+        diagram.node_count,
+        diagram.first_root_nodes,
+        diagram.roots[0],
+        len(rules),
+        len(packed_causes),
+        len(words),
+        _KINDS[model.kind],
+        model.base_rate,
+        model.flight_hours,
+        model.thresholds.short_time,
+        model.thresholds.no_dispatch,
+    )
+    packed_words = struct.pack(f"<{len(words)}H", *words)
+    body = b"".join([header, *packed_faults, diagram.nodes, *packed_rules, *packed_causes, packed_words])
+    body += bytes(-len(body) % 8)
+    size = _ENVELOPE.size + len(body)
+    return _ENVELOPE.pack(lib.TLD_TABLE_MAGIC, lib.TLD_TABLE_VERSION, size, zlib.crc32(body)) + body
+
+
+def _components_in_top_event(diagram: Diagram) -> set[int]:
+    faults = memoryview(diagram.nodes).cast("I")[::3]
+    return set(faults[2 : diagram.first_root_nodes])
+
+
+def _figures(model: Model, fault: Fault) -> tuple[float, float]:
+    if fault.lotc_rate is not None:
+        return fault.lotc_rate, 0.0
+    rate = fault.rate or 0.0
+    return rate, -math.expm1(-rate / MILLION * model.flight_hours)

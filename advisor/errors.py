@@ -1,0 +1,22 @@
+"""The one error that users see."""
+
+from collections.abc import Iterable
+
+
+class InputError(Exception):
+    """Bad input. The message names the place and the cause; commands exit with status 2."""
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message about a misspelt word, or nothing."""
+    import difflib
+
+    by_folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=0.5)
+    return f" (did you mean {by_folded[matches[0]]}?)" if matches else ""
+
+
+def quoted(text: object) -> str:
+    """Users' text inside a message: on one line, and short."""
+    shown = repr(text)
+    return shown if len(shown) <= 62 else f"{shown[:60]}…"

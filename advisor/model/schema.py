@@ -1,0 +1,97 @@
+"""The keys of a model file, with their types and ranges."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, field
+
+from advisor.units import MAX_HOURS
+
+FORMAT = 1
+MAX_FAULTS = 1024
+MAX_NAME = 60  # characters; as UTF-8 it fits the link's 255 bytes
+
+Amount = Annotated[float, Meta(ge=0, le=1e15)]
+Hours = Annotated[float, Meta(ge=0.01, le=MAX_HOURS)]
+CategoryName = Literal["MDD", "LT", "ST", "ND"]
+Part = Literal[
+    "cpu", "supply", "alternator", "backup", "ccdl", "sensor", "feedback", "drive", "overspeed", "monitor"
+]
+
+
+class Section(Struct, forbid_unknown_fields=True, omit_defaults=True, frozen=True):
+    pass
+
+
+class FaultKeys(Section, frozen=True):
+    """A component, or with `when` a lost function."""
+
+    code: str = ""
+    description: str = ""
+    rate: Amount | None = None
+    lotc_rate: Amount | None = None
+    category: CategoryName | None = None
+    repair_cost: Amount | None = None
+    reported: bool = True
+    when: str | None = None
+    part: Part | None = None
+    channel: Literal["A", "B"] | None = None
+    signal: str = ""
+
+
+class RuleKeys(Section, frozen=True):
+    """Makes a configuration stricter."""
+
+    category: CategoryName
+    when: str | None = None
+    sequence: Annotated[list[str], Meta(min_length=1, max_length=MAX_FAULTS)] | None = None
+    reason: str = ""
+
+
+class LimitKeys(Section, frozen=True):
+    """How long faults of one category may stay."""
+
+    hours: Hours
+    strategy: Literal["MEL", "PIR"] = "MEL"
+    inspection_hours: Hours | None = None
+    backdate: Literal["half", "whole"] = "half"
+    days: Annotated[int, Meta(ge=0, le=36500)] | None = None
+    aircraft_hours: Hours | None = None
+    extension: bool = False
+    midnight_start: bool = False
+    clear_all: bool = False
+
+
+class ThresholdKeys(Section, frozen=True):
+    """In the file's rate unit."""
+
+    average: Amount | None = None
+    short_time: Amount | None = None
+    no_dispatch: Amount | None = None
+
+
+class AircraftKeys(Section, frozen=True):
+    """What holds for the engines of one aircraft together."""
+
+    engines: Annotated[int, Meta(ge=1, le=8)] = 2
+    diversion_hours: Hours = 1.0
+    faults_on_one_engine_only: bool = False
+
+
+class ModelKeys(Section, frozen=True):
+    """A tld-advisor model."""
+
+    format: int
+    flight_hours: Hours
+    faults: dict[str, FaultKeys]
+    name: str = ""
+    rate_unit: Literal["per_million_hours", "per_hour"] | None = None
+    base_rate: Amount = 0.0
+    lotc: str | None = None
+    maturity: Literal["entry", "mature"] = "mature"
+    trusted_times: bool = True
+    timezone: str = "UTC"
+    gates: dict[str, str] = {}
+    rules: Annotated[list[RuleKeys], Meta(max_length=10_000)] = []
+    limits: dict[Literal["ST", "LT", "MDD"], LimitKeys] = {}
+    thresholds: ThresholdKeys = field(default_factory=ThresholdKeys)
+    aircraft: AircraftKeys = field(default_factory=AircraftKeys)

@@ -1,0 +1,152 @@
+"""A validated model. Rates are per million hours and times in seconds, whatever the file used."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from enum import IntEnum
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from advisor.model.expression import TRUTH, Algebra, Expression, T, names_in
+from advisor.model.schema import AircraftKeys, Part
+from advisor.text import fold, tidy
+
+Kind: TypeAlias = Literal["tree", "table", "catalogue"]
+
+
+class Category(IntEnum):
+    """In order of strictness."""
+
+    FULL_UP = 0
+    MDD = 1
+    LT = 2
+    ST = 3
+    ND = 4
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Fault:
+    name: str
+    index: int  # in compiled tables and on the link
+    code: str
+    description: str
+    rate: float | None
+    lotc_rate: float | None
+    category: Category | None
+    repair_cost: float | None
+    reported: bool
+    is_function: bool
+    part: Part | None
+    channel: str | None
+    signal: str
+
+
+@dataclass(frozen=True)
+class Rule:
+    category: Category
+    reason: str
+    when: Expression | None
+    sequence: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Limit:
+    seconds: int  # the smaller of the engine's and the aircraft's
+    inspection_seconds: int | None  # None under MEL
+    backdate_whole: bool
+    days: int | None
+    extension: bool
+    midnight_start: bool
+    clear_all: bool
+
+    @property
+    def strategy(self) -> str:
+        return "MEL" if self.inspection_seconds is None else "PIR"
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    average: float = 10.0
+    short_time: float = 75.0
+    no_dispatch: float = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    kind: Kind
+    flight_hours: float
+    base_rate: float
+    top: Expression | None
+    gates: Mapping[str, Expression] = field(repr=False)  # lost functions too; each after its inputs
+    faults: Mapping[str, Fault] = field(repr=False)  # in the file's order
+    rules: tuple[Rule, ...] = field(repr=False)
+    limits: Mapping[Category, Limit]
+    thresholds: Thresholds
+    aircraft: AircraftKeys
+    entry_level: bool
+    trusted_times: bool
+    timezone: str
+    origin: str
+    text: str = field(repr=False)
+    digest: str  # of every key; comments and layout do not count
+    fingerprint: bytes  # of what a FADEC is built from; the operator's keys do not count
+
+    @cached_property
+    def by_index(self) -> tuple[Fault, ...]:
+        return tuple(sorted(self.faults.values(), key=lambda fault: fault.index))
+
+    @cached_property
+    def components(self) -> tuple[Fault, ...]:
+        return tuple(fault for fault in self.faults.values() if not fault.is_function)
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, Fault]:
+        return {fold(word): f for f in self.faults.values() for word in (f.name, f.code) if word}
+
+    def find(self, name_or_code: str) -> Fault | None:
+        return self._by_spelling.get(fold(name_or_code))
+
+    def canonical(self, name_or_code: str) -> str:
+        """The fault's name; for a code that the model does not know, one spelling of that code."""
+        fault = self.find(name_or_code)
+        return fault.name if fault else tidy(name_or_code).upper()
+
+    def today(self, moment: datetime | None = None) -> date:
+        """The calendar day in the operator's time zone."""
+        moment = moment or datetime.now(UTC)
+        if self.timezone == "UTC":
+            return moment.astimezone(UTC).date()
+        from zoneinfo import ZoneInfo
+
+        return moment.astimezone(ZoneInfo(self.timezone)).date()
+
+    def evaluate_gates(
+        self, algebra: Algebra[T], components: Mapping[str, T], needed_by: Iterable[Expression]
+    ) -> dict[str, T]:
+        """The components' values, joined by those of the gates that some expressions need."""
+        needed = self._names_under(needed_by)
+        values = dict(components)
+        for name, expression in self.gates.items():
+            if name in needed:
+                values[name] = algebra.evaluate(expression, values)
+        return values
+
+    def parts_of(self, expression: Expression) -> set[str]:
+        """The components that an expression mentions, through its gates too."""
+        return self._names_under([expression]) - self.gates.keys()
+
+    def _names_under(self, expressions: Iterable[Expression]) -> set[str]:
+        names = {name for expression in expressions for name in names_in(expression)}
+        for name in reversed(list(self.gates)):
+            if name in names:
+                names.update(names_in(self.gates[name]))
+        return names
+
+    def holds(self, expression: Expression, failed: Collection[str]) -> bool:
+        """Whether an expression is true with exactly these components failed."""
+        components = {fault.name: fault.name in failed for fault in self.components}
+        return TRUTH.evaluate(expression, self.evaluate_gates(TRUTH, components, [expression]))

@@ -1,0 +1,33 @@
+"""Engine time is kept in whole seconds, so that minutes and hundredths of an hour are both exact."""
+
+from advisor.errors import InputError
+
+HOUR = 3600
+MAX_HOURS = 1_000_000  # as seconds, fits the link's 32 bits
+MILLION = 1e6
+
+
+def to_seconds(hours: float, what: str = "hours") -> int:
+    if not 0 <= hours <= MAX_HOURS:
+        raise InputError(f"{what} must be between 0 and {MAX_HOURS:,}, not {hours:g}")
+    return round(hours * HOUR)
+
+
+def to_hours(seconds: int) -> float:
+    return seconds / HOUR
+
+
+def show_hours(seconds: int) -> str:
+    """Rounded down to hundredths, so that a deadline or the time left is never overstated."""
+    return f"{seconds * 100 // HOUR / 100:,.2f}".rstrip("0").rstrip(".") + " h"
+
+
+def show_rate(rate: float | None) -> str:
+    if rate is None:
+        return "not known"
+    return f"{rate:.5g} per million h"
+
+
+def json_rate(rate: float | None) -> float | None:
+    """Without the noise in the last digits, which would print 80 as 80.00000000000001."""
+    return None if rate is None else float(f"{rate:.14g}")
