@@ -1,0 +1,103 @@
+"""What can happen to an engine. Events are the truth; every verdict is derived from them."""
+
+import datetime
+from collections.abc import Iterable
+from enum import StrEnum
+
+from msgspec import Struct
+
+from advisor.errors import InputError, nearest, quoted
+from advisor.model import Category
+from advisor.model.schema import MAX_NAME
+from advisor.text import fold
+
+MAX_NOTE = 4000
+
+
+class Kind(StrEnum):
+    FAULT = "fault"
+    REPAIR = "repair"
+    INSPECTION = "inspection"
+    EXTENSION = "extension"
+    HOURS = "hours"
+    LOTC = "lotc"
+    INSTALL = "install"  # on `aircraft`, at `position`
+    REMOVE = "remove"
+    QUIET = "quiet"  # the FADEC stopped reporting `code`
+    ANOMALY = "anomaly"  # the FADEC's record cannot be trusted; `note` says why
+    CHECKED = "checked"  # `by` has checked the FADEC against the records, which settles anomalies
+    VOID = "void"  # the entry `voids` was wrong; `note` says why
+
+
+class Via(StrEnum):
+    LOG = "log"
+    HAND = "hand"
+    LINK = "link"
+
+
+NEEDS_CODE = frozenset({Kind.FAULT, Kind.REPAIR, Kind.EXTENSION, Kind.QUIET})
+BY_HAND = tuple(kind for kind in Kind if kind not in (Kind.QUIET, Kind.ANOMALY, Kind.VOID))
+
+
+class Event(Struct, frozen=True, gc=False):
+    engine: str
+    seconds: int
+    kind: Kind
+    code: str = ""
+    category: Category | None = None
+    date: datetime.date | None = None
+    amount_seconds: int | None = None
+    by: str = ""
+    note: str = ""
+    aircraft: str = ""
+    position: int | None = None
+    via: Via = Via.LOG
+    voids: int | None = None
+    line: int = 0  # in the file that it came from
+    entry: int = 0  # in the journal that holds it
+
+
+def check_event(event: Event) -> Event:
+    """Refuses an event that lacks what its kind needs, whatever came before it."""
+    if not event.engine:
+        raise InputError("the engine is missing")
+    if event.kind in NEEDS_CODE and not event.code:
+        raise InputError(f"a {event.kind} needs a code")
+    if max(len(event.engine), len(event.code), len(event.aircraft)) > MAX_NAME:
+        raise InputError(f"an engine, code or aircraft may have at most {MAX_NAME} characters")
+    if max(len(event.note), len(event.by)) > MAX_NOTE:
+        raise InputError(f"a note or name may have at most {MAX_NOTE:,} characters")
+    if event.kind == Kind.INSTALL and not (event.aircraft and 1 <= (event.position or 0) <= 8):
+        raise InputError("an install needs an aircraft and a position from 1 to 8")
+    if event.kind in (Kind.CHECKED, Kind.VOID) and not event.by:
+        raise InputError(f"a {event.kind} entry needs a name in by")
+    return event
+
+
+def parse_kind(word: str, allowed: Iterable[Kind] = BY_HAND) -> Kind:
+    kinds = {kind.value: kind for kind in allowed}
+    if (kind := kinds.get(fold(word))) is None:
+        raise InputError(f"unknown event {quoted(word)}{nearest(word, kinds)}; use {', '.join(kinds)}")
+    return kind
+
+
+def parse_category(word: str) -> Category | None:
+    """An inspection's category; None stands for all."""
+    if fold(word) in ("", "both", "all"):
+        return None
+    if fold(word) not in ("st", "lt", "mdd"):
+        raise InputError(f"an inspection's category is ST, LT, MDD or empty, not {quoted(word)}")
+    return Category[fold(word).upper()]
+
+
+def by_engine(events: Iterable[Event]) -> dict[str, list[Event]]:
+    """Each engine's events, under its folded name."""
+    groups: dict[str, list[Event]] = {}
+    for event in events:
+        groups.setdefault(fold(event.engine), []).append(event)
+    return groups
+
+
+def in_order(events: Iterable[Event]) -> list[Event]:
+    """By hours, and then as given."""
+    return sorted(events, key=lambda event: event.seconds)

@@ -1,0 +1,171 @@
+"""Reads an event log."""
+
+from itertools import groupby, pairwise
+from os import PathLike
+from pathlib import Path
+
+from advisor.errors import InputError, quoted
+from advisor.events import BY_HAND, Event, Kind, Via, by_engine, check_event, parse_category, parse_kind
+from advisor.files.options import ReadOptions, RowOrder
+from advisor.files.table import Layout, Table, as_text
+from advisor.model import Model
+from advisor.text import fold
+from advisor.units import show_hours, to_seconds
+
+LAYOUT = Layout(
+    synonyms={
+        "engine": "esn, engine sn, engine serial, engine serial number, engine serial no, engine id, "
+        "engine no, engine number, eng, serial, serial number, serial no, sn",
+        "hours": "tsn, fh, efh, hrs, engine hours, flight hours, engine flight hours, engine tsn, engine fh, "
+        "time since new, total hours",
+        "event": "event type, type, action, entry type, record type, activity",
+        "code": "fault code, fault, message number, message no, message, msg, msg no, msg number, "
+        "maintenance message, fault message, fault id, fault name",
+        "category": "cat, dispatch category, tld category, inspection category",
+        "date": "event date, day, date time, timestamp, date found, discovery date, entry date",
+        "amount": "extension, extension hours, extension amount",
+        "by": "approved by, approver, signed by, done by, performed by, mechanic, technician",
+        "note": "notes, remark, remarks, comment, comments",
+        "aircraft": "tail, tail number, registration, reg, ac, ac reg, aircraft registration",
+        "position": "pos, engine position",
+        "recorded_via": "",
+        "voided_by": "",
+    },
+    required=("engine", "hours", "event"),
+    numeric=("hours", "amount"),
+)
+_OTHER_WORDS = {"repaired": "repair", "inspected": "inspection", "installed": "install", "removed": "remove"}
+
+
+def read_log(path: str | PathLike[str], model: Model, options: ReadOptions | None = None) -> list[Event]:
+    """The events, oldest first within each engine's hours, with codes as the model's names."""
+    options = options or ReadOptions()
+    table = Table(Path(path), LAYOUT, options)
+    table.keep(_event_rows(table))
+    if not table.lines:
+        raise InputError(f"{path}: the log has no events")
+    events = _events(table, model)
+    if "code" not in table.headers and (coded := [e for e in events if e.kind == Kind.FAULT]):
+        raise InputError(
+            f"{path}, line {coded[0].line}: no column for code; name it with --column code=HEADER"
+        )
+    for row, event in enumerate(events):
+        try:
+            check_event(event)
+        except InputError as error:
+            raise table.error(row, error) from None
+    return _oldest_first(events, options.order, table.path)
+
+
+def _event_rows(table: Table) -> list[int]:
+    """Without captions, units and totals, and without what an exported journal has voided."""
+    engines, hours, kinds, codes = map(table.cells, ("engine", "hours", "event", "code"))
+    known = {engine for engine, kind in zip(engines, kinds, strict=True) if kind}
+    voided = table.cells("voided_by")
+    exported = "voided_by" in table.headers
+
+    def is_caption(row: int) -> bool:
+        is_total = fold(str(engines[row])).startswith(("total", "sum"))
+        has_hours = any(map(str.isdigit, str(hours[row])))
+        return not codes[row] and engines[row] not in known and (is_total or not has_hours)
+
+    return [
+        row
+        for row, kind in enumerate(kinds)
+        if (kind or not is_caption(row)) and not (exported and (voided[row] or kind == Kind.VOID))
+    ]
+
+
+def _events(table: Table, model: Model) -> list[Event]:
+    allowed = (*BY_HAND, Kind.QUIET, Kind.ANOMALY) if "recorded_via" in table.headers else BY_HAND
+
+    def kind_of(cell: object) -> Kind:
+        return parse_kind(_OTHER_WORDS.get(fold(str(cell)), str(cell)), allowed)
+
+    def seconds_of(cell: object) -> int:
+        return to_seconds(table.hours(cell), "the value")
+
+    for column in ("hours", "event"):
+        if "" in table.cells(column):
+            raise table.error(table.cells(column).index(""), f"the {column} cell is empty")
+    kinds = table.convert("event", kind_of, Kind.HOURS)
+    # Other programs fill these columns on every row, with meanings of their own.
+    for column, kind in (
+        ("category", Kind.INSPECTION),
+        ("amount", Kind.EXTENSION),
+        ("position", Kind.INSTALL),
+    ):
+        if column in table.headers:
+            cells = table.cells(column)
+            cells[:] = [cell if this == kind else "" for cell, this in zip(cells, kinds, strict=True)]
+    columns = (
+        table.identifiers("engine"),
+        table.convert("hours", seconds_of, 0),
+        kinds,
+        table.convert("code", lambda cell: model.canonical(as_text(cell)), ""),
+        table.convert("category", lambda cell: parse_category(str(cell)), None),
+        table.dates("date", model.today),
+        table.convert("amount", seconds_of, None),
+        table.texts("by"),
+        table.texts("note"),
+        table.identifiers("aircraft"),
+        table.convert("position", _position, None),
+        table.convert("recorded_via", lambda cell: Via.LINK if cell == Via.LINK else Via.LOG, Via.LOG),
+        [None] * len(kinds),
+        table.lines,
+    )
+    return list(map(Event, *columns))
+
+
+def _position(cell: object) -> int:
+    text = as_text(cell).lstrip("#")
+    if not (text.isascii() and text.isdigit() and len(text) < 3):
+        raise InputError(f"{quoted(text)} is not an engine position, such as 1")
+    return int(text)
+
+
+def _oldest_first(events: list[Event], order: RowOrder | None, path: Path) -> list[Event]:
+    """Only rows at the same hours depend on the file's order, but there it decides what is open."""
+    if order:
+        return events[::-1] if order == "newest-first" else events
+    engines = by_engine(events).values()
+    falling = False
+    for rows in engines:
+        for earlier, later in pairwise(rows):
+            if later.seconds > earlier.seconds:
+                return events
+            falling = falling or later.seconds < earlier.seconds
+    return [event for rows in engines for event in _turned(rows, path)] if falling else events
+
+
+def _turned(newest_first: list[Event], path: Path) -> list[Event]:
+    """A reversed export turns rows at equal hours too; a spreadsheet's descending sort does not."""
+    turned: list[Event] = []
+    open_faults: set[str] = set()
+    for seconds, group in groupby(reversed(newest_first), key=lambda event: event.seconds):
+        rows = list(group)
+        if_turned, if_kept = _open_after(open_faults, rows), _open_after(open_faults, rows[::-1])
+        if if_turned is None and if_kept is not None:
+            rows, if_turned = rows[::-1], if_kept
+        elif if_turned is not None and if_kept is not None and if_kept - if_turned:
+            raise InputError(
+                f"{path}, line {rows[-1].line}: the hours run downwards, so it is not clear whether "
+                f"{min(if_kept - if_turned)} was repaired before or after its report at {show_hours(seconds)}; "
+                "say how rows at equal hours run, with --order newest-first or --order oldest-first"
+            )
+        open_faults = open_faults if if_turned is None else if_turned
+        turned += rows
+    return turned
+
+
+def _open_after(before: set[str], rows: list[Event]) -> set[str] | None:
+    """None if a row needs a fault that is not open."""
+    now = set(before)
+    for event in rows:
+        if event.kind == Kind.FAULT:
+            now.add(event.code)
+        elif event.kind in (Kind.REPAIR, Kind.EXTENSION) and event.code not in now:
+            return None
+        elif event.kind == Kind.REPAIR:
+            now.remove(event.code)
+    return now

@@ -1,0 +1,19 @@
+"""What a user can say about a file where the file itself leaves doubt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+DecimalMark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
+RowOrder: TypeAlias = Literal["oldest-first", "newest-first"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)  # our column's name: the file's header
+    decimal: DecimalMark | None = None
+    dates: DateOrder | None = None
+    order: RowOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
