@@ -1,0 +1,1 @@
+"""The link between a FADEC and the advisor (docs/protocol.md)."""

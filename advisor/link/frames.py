@@ -1,0 +1,96 @@
+"""COBS frames with a version, a sequence number and a CRC-32. No I/O."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cobs import cobs
+
+VERSION = 1
+MAX_FRAME_BYTES = 2400  # encoded; a heartbeat with 1,024 faults fits
+
+_HEADER = struct.Struct("<BBII")  # version, type, boot, sequence
+_CRC = struct.Struct("<I")
+_WRAP = 1 << 32
+
+
+class Frame(NamedTuple):
+    type: int
+    payload: bytes
+
+
+@dataclass
+class Counters:
+    """What became of the bytes received."""
+
+    frames: int = 0
+    bad_framing: int = 0
+    bad_crc: int = 0
+    too_long: int = 0
+    other_version: int = 0
+    bad_message: int = 0
+    repeated: int = 0
+    lost: int = 0
+    restarts: int = 0
+    disconnects: int = 0
+
+
+class FrameEncoder:
+    """`boot` differs from one start of the sender to the next."""
+
+    def __init__(self, boot: int) -> None:
+        self._boot, self._sequence = boot, 0
+
+    def encode(self, frame: Frame) -> bytes:
+        body = _HEADER.pack(VERSION, frame.type, self._boot, self._sequence) + frame.payload
+        self._sequence = (self._sequence + 1) % _WRAP
+        # The leading zero ends any noise that came before.
+        return b"\0%b\0" % cobs.encode(body + _CRC.pack(zlib.crc32(body)))
+
+
+class FrameDecoder:
+    """Takes bytes in pieces of any size. Bad input is counted, never raised."""
+
+    def __init__(self, counters: Counters | None = None) -> None:
+        self.counters = counters or Counters()
+        self._partial = b""
+        self._boot: int | None = None
+        self._next_sequence = 0
+
+    def feed(self, data: bytes) -> list[Frame]:
+        *complete, partial = (self._partial + data).split(b"\0")
+        self._partial = partial[: MAX_FRAME_BYTES + 1]
+        return [frame for encoded in complete if encoded and (frame := self._decode(encoded))]
+
+    def _decode(self, encoded: bytes) -> Frame | None:
+        counters = self.counters
+        if len(encoded) > MAX_FRAME_BYTES:
+            counters.too_long += 1
+            return None
+        try:
+            packet = cobs.decode(encoded)
+        except cobs.DecodeError:
+            packet = b""
+        if len(packet) < _HEADER.size + _CRC.size:
+            counters.bad_framing += 1
+            return None
+        body = packet[: -_CRC.size]
+        if _CRC.pack(zlib.crc32(body)) != packet[-_CRC.size :]:
+            counters.bad_crc += 1
+            return None
+        version, kind, boot, sequence = _HEADER.unpack_from(body)
+        if version != VERSION:
+            counters.other_version += 1
+            return None
+        if boot == self._boot:
+            gap = (sequence - self._next_sequence) % _WRAP
+            if gap >= _WRAP // 2:
+                counters.repeated += 1
+                return None
+            counters.lost += gap
+        elif self._boot is not None:
+            counters.restarts += 1
+        self._boot, self._next_sequence = boot, sequence + 1
+        counters.frames += 1
+        return Frame(kind, body[_HEADER.size :])

@@ -1,0 +1,161 @@
+"""The advisor's side of the protocol: messages in, events and replies out. No I/O.
+
+All that must outlast a restart is in LinkState, which is stored with the events in one
+transaction. That is what makes delivery exactly once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from advisor.events import Event, Kind, Via
+from advisor.link.messages import (
+    INDEX_MASK,
+    Ack,
+    Entry,
+    Flags,
+    Heartbeat,
+    Request,
+    chain_after,
+    chain_start,
+)
+from advisor.model import Model
+from advisor.units import HOUR, show_hours
+
+CATCHING_UP = "The advisor is still reading the FADEC's history"
+_UNLISTED_CODE = "UNLISTED"
+
+
+class LinkState(Struct):
+    """How far an engine's FADEC has been followed."""
+
+    serial: int | None = None
+    entries: int = 0
+    chain: int = 0
+    inherited: int = 0  # entries below this came with a suspect history, and may close no clock
+    seconds: int = 0
+    logged_seconds: int = 0  # the hours of the latest event
+    reporting: list[str] = []
+    problem: str = CATCHING_UP  # why its heartbeat does not vouch for a verdict, or nothing
+
+
+@dataclass
+class Received:
+    events: list[Event] = field(default_factory=list)
+    reply: Request | Ack | None = None
+
+
+def receive(
+    model: Model, engine: str, state: LinkState, entries: Sequence[Entry], heartbeat: Heartbeat
+) -> Received:
+    """Takes a heartbeat, with the entries that came since the one before. Updates `state`."""
+    step = _Step(model, engine, state)
+    return Received(step.events, step.run(entries, heartbeat))
+
+
+class _Step:
+    def __init__(self, model: Model, engine: str, state: LinkState) -> None:
+        self.model, self.engine, self.state = model, engine, state
+        self.events: list[Event] = []
+
+    def run(self, entries: Sequence[Entry], beat: Heartbeat) -> Request | Ack | None:
+        state = self.state
+        if beat.fingerprint != self.model.fingerprint:
+            state.problem = "The FADEC was built from another model than the advisor's"
+            return None
+        if state.serial is None:
+            self._start_history(beat, inherited=0)
+        elif beat.serial != state.serial:
+            self._distrust(beat, f"FADEC {state.serial} was swapped for FADEC {beat.serial}")
+        elif beat.flags & Flags.PLAYBACK and self._is_behind(beat):
+            state.problem = (
+                f"The FADEC's hours ran backwards, from {show_hours(state.seconds)} to {show_hours(beat.seconds)}"
+                if beat.seconds < state.seconds
+                else "The FADEC's history is shorter than it was"
+            )
+            return None
+
+        stored = state.entries
+        if not self._take(entries) or beat.entries < state.entries or self._chain_differs(beat):
+            self._distrust(beat, "The FADEC's history was wiped or rewritten")
+        if beat.entries > state.entries:
+            state.problem = CATCHING_UP
+            return Request(state.entries)
+        if beat.seconds < state.seconds:
+            cause = f"The FADEC's hours ran backwards, to {show_hours(beat.seconds)}"
+            self._anomaly(cause)
+        self._reconcile(beat)
+        state.seconds, state.problem = beat.seconds, ""
+        if abs(beat.seconds - state.logged_seconds) >= HOUR:
+            self._add(Event(self.engine, beat.seconds, Kind.HOURS))
+        return Ack(state.entries) if state.entries != stored else None
+
+    def _is_behind(self, beat: Heartbeat) -> bool:
+        return (beat.seconds, beat.entries) < (self.state.seconds, self.state.entries)
+
+    def _chain_differs(self, beat: Heartbeat) -> bool:
+        return beat.entries == self.state.entries and beat.chain != self.state.chain
+
+    def _start_history(self, beat: Heartbeat, inherited: int) -> None:
+        state = self.state
+        state.serial, state.entries, state.inherited = beat.serial, 0, inherited
+        state.chain = chain_start(beat.engine, beat.serial)
+
+    def _distrust(self, beat: Heartbeat, cause: str) -> None:
+        # While a suspect history is still being read, one anomaly says it all.
+        if self.state.entries >= self.state.inherited or beat.serial != self.state.serial:
+            self._anomaly(cause)
+        self._start_history(beat, inherited=beat.entries)
+
+    def _anomaly(self, cause: str) -> None:
+        self._add(Event(self.engine, self.state.seconds, Kind.ANOMALY, note=cause))
+
+    def _take(self, entries: Sequence[Entry]) -> bool:
+        """False if the next entry does not follow from those already taken."""
+        state = self.state
+        for number, chain_before, event in entries:
+            if number != state.entries:
+                continue
+            if chain_before != state.chain:
+                return state.entries == 0  # left over from before a swap
+            state.entries, state.chain = number + 1, chain_after(state.chain, event)
+            suspect = number < state.inherited
+            if not suspect and event.seconds < state.seconds:
+                self._anomaly(f"The FADEC's hours ran backwards, to {show_hours(event.seconds)}")
+                suspect = True
+            if suspect and event.kind == Kind.REPAIR:
+                event = replace(event, kind=Kind.QUIET)
+            if not suspect:
+                state.seconds = event.seconds
+            if not suspect or event.kind in (Kind.FAULT, Kind.QUIET):
+                self._add(event)
+        return True
+
+    def _reconcile(self, beat: Heartbeat) -> None:
+        """The heartbeat has the last word on what is reported now."""
+        faults, reporting = self.model.by_index, self.state.reporting
+        indices = [word & INDEX_MASK for word in beat.faults]
+        now = dict.fromkeys(faults[index].name for index in indices if index < len(faults))
+        if any(index >= len(faults) for index in indices):
+            unknown = [name for name in reporting if name not in self.model.faults]
+            now |= dict.fromkeys(unknown or [_UNLISTED_CODE])
+        for name in [name for name in reporting if name not in now]:
+            self._add(Event(self.engine, max(beat.seconds, self.state.seconds), Kind.QUIET, name))
+        for name in [name for name in now if name not in reporting and self._is_announced(name)]:
+            self._anomaly(f"The FADEC reports {name}, but its history does not say since when")
+            self._add(Event(self.engine, self.state.seconds, Kind.FAULT, name))
+
+    def _is_announced(self, name: str) -> bool:
+        return name not in self.model.faults or self.model.faults[name].reported
+
+    def _add(self, event: Event) -> None:
+        state = self.state
+        name = self.model.canonical(event.code) if event.code else ""
+        if event.kind == Kind.FAULT and name not in state.reporting and self._is_announced(name):
+            state.reporting.append(name)
+        elif event.kind in (Kind.REPAIR, Kind.QUIET) and name in state.reporting:
+            state.reporting.remove(name)
+        state.logged_seconds = event.seconds
+        self.events.append(replace(event, engine=self.engine, code=name, via=Via.LINK))

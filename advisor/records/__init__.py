@@ -1,0 +1,1 @@
+"""The journal, and the verdicts that follow from it."""
