@@ -1,0 +1,67 @@
+"""Commands on a model alone."""
+
+import sys
+
+import click
+
+from advisor.console import EXIT_NO_GO, json_option, model_argument, say, say_json
+from advisor.core import rater_for
+from advisor.model import Category, bundled_models, load_model
+from advisor.units import json_rate, show_rate
+
+
+@click.command()
+@model_argument
+@click.argument("faults", metavar="[FAULT]...", nargs=-1)
+@json_option
+def rate(model: str, faults: tuple[str, ...], as_json: bool) -> None:
+    """The LOTC rate and category of a set of faults.
+
+    Faults are names or codes, in order of arrival. Exit status 1 for ND.
+
+    Example: tld rate dual-channel T2_A CCDL
+    """
+    rater = rater_for(load_model(model))
+    names = list(dict.fromkeys(map(rater.model.canonical, faults)))
+    assessment, why, critical = rater.assess(names), rater.explain(names), rater.next_failures(names)
+    if as_json:
+        say_json(
+            {
+                "faults": names,
+                "category": assessment.category.name,
+                "lotc_rate": json_rate(assessment.lotc_rate),
+                "why": why,
+                "next_failures": [{"fault": fault.name, "rate": json_rate(fault.rate)} for fault in critical],
+            }
+        )
+    else:
+        say(f"{assessment.category}: {why}.", "red" if assessment.category == Category.ND else "green")
+        say(f"LOTC rate: {show_rate(assessment.lotc_rate)}")
+        if critical:
+            say("Any one of these would now cause LOTC (failures per million h):")
+            width = max(len(fault.name) for fault in critical)
+            for fault in critical:
+                say(f"  {fault.name:<{width}}  {fault.rate:>7.5g}  {fault.description}".rstrip())
+        elif rater.model.kind == "tree" and assessment.lotc_rate is not None:
+            say("No single further failure in the tree would cause LOTC.")
+    sys.exit(EXIT_NO_GO if assessment.category == Category.ND else 0)
+
+
+@click.command()
+@click.argument("name", required=False)
+@json_option
+def models(name: str | None, as_json: bool) -> None:
+    """List the bundled models, or print one.
+
+    Example: tld models dual-channel > engine.toml
+    """
+    if name and as_json:
+        say_json({"text": load_model(name).text})
+    elif name:
+        print(load_model(name).text, end="")
+    elif as_json:
+        say_json({"models": bundled_models()})
+    else:
+        for bundled in bundled_models():
+            model = load_model(bundled)
+            say(f"{bundled:<14}{model.kind:<11}{len(model.faults):>3} faults  {model.name}")

@@ -1,0 +1,3 @@
+from fadec_sim.cli import main
+
+main()

@@ -1,0 +1,114 @@
+"""Scenario files: a story told to the simulator, with the verdict expected at each step."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+
+from advisor.dispatch.fleet import Verdict
+from advisor.errors import InputError, nearest
+from advisor.events import Event
+from advisor.files.typed import parse_row
+from advisor.model import Model, load_model
+from advisor.model.document import read_toml
+from advisor.model.schema import Section
+from advisor.text import decode, read_bytes
+from advisor.units import MAX_HOURS
+
+FORMAT = 1
+CABLE_ACTIONS = ("plug", "unplug")
+_BUNDLED = Path(__file__).with_name("scenarios")
+
+
+class Expected(Section, frozen=True):
+    dispatch: bool
+    category: Literal["FULL_UP", "MDD", "LT", "ST", "ND"] | None = None
+    remaining_hours: float | None = None
+
+    def differences(self, verdict: Verdict) -> list[str]:
+        actual = verdict.engines[0].as_json()
+        if actual["remaining_hours"] is not None:
+            actual["remaining_hours"] = round(actual["remaining_hours"], 2)
+        return [
+            f"{key} is {actual[key]}, not {value}"
+            for key, value in msgspec.to_builtins(self).items()
+            if actual[key] != value
+        ]
+
+
+class Step(Section, frozen=True):
+    say: str
+    hours: Annotated[float, msgspec.Meta(ge=0, le=MAX_HOURS)]
+    expect: Expected
+    do: list[str] = []  # at the FADEC
+    record: list[str] = []  # by hand, in the journal
+    engine: str = "E1"
+
+
+class _Keys(Section, frozen=True):
+    format: int
+    title: str
+    steps: Annotated[list[Step], msgspec.Meta(min_length=1, max_length=1000)]
+    model: str = "dual-channel"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    title: str
+    model_source: str
+    model: Model
+    steps: list[Step]
+
+    @property
+    def engines(self) -> dict[str, float]:
+        """Each with its hours at the start."""
+        starts: dict[str, float] = {}
+        for step in self.steps:
+            starts.setdefault(step.engine, step.hours)
+        return starts
+
+    def event(self, step: Step, action: str) -> Event:
+        return parse_row(f"{step.hours:f} {action}", step.engine, self.model)
+
+
+def bundled_scenarios() -> list[str]:
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def load_scenario(path_or_name: str) -> Scenario:
+    path = Path(path_or_name)
+    if not path.is_file():
+        if path_or_name not in (names := bundled_scenarios()):
+            raise InputError(
+                f"{path_or_name}: no such file or bundled scenario{nearest(path_or_name, names)}"
+            )
+        path = _BUNDLED / f"{path_or_name}.toml"
+    raw = read_toml(decode(read_bytes(path, 1 << 20), path_or_name), path_or_name)
+    if isinstance(raw.get("format"), int) and raw["format"] > FORMAT:
+        raise InputError(f"{path_or_name}: format {raw['format']} is from a newer tld-advisor")
+    try:
+        keys = msgspec.convert(raw, _Keys)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{path_or_name}: {error}") from None
+    beside = path.parent / keys.model
+    source = str(beside) if beside.is_file() else keys.model
+    scenario = Scenario(path.stem, keys.title, source, load_model(source), keys.steps)
+    _check_steps(scenario, path_or_name)
+    return scenario
+
+
+def _check_steps(scenario: Scenario, origin: str) -> None:
+    reached = scenario.engines
+    if len(reached) > 8:
+        raise InputError(f"{origin}: a scenario has at most 8 engines")
+    for number, step in enumerate(scenario.steps, start=1):
+        try:
+            if step.hours < reached[step.engine]:
+                raise InputError(f"hours run backwards, from {reached[step.engine]:g} to {step.hours:g}")
+            reached[step.engine] = step.hours
+            for action in (*(action for action in step.do if action not in CABLE_ACTIONS), *step.record):
+                scenario.event(step, action)
+        except InputError as error:
+            raise InputError(f"{origin}, step {number}: {error}") from None
