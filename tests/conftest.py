@@ -1,0 +1,78 @@
+import json
+import sys
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from advisor.cli import main as tld_main
+from tests.support import write_log
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status != 2, self.err
+        return json.loads(self.out)
+
+    @property
+    def engine(self):
+        (engine,) = self.json["engines"]
+        return engine
+
+    def refused(self, *words):
+        """Status 2, and one line on standard error that has all the words."""
+        assert (self.status, self.out) == (2, "")
+        assert len(self.err.splitlines()) == 1 and "internal error" not in self.err, self.err
+        for word in words:
+            assert str(word) in self.err
+        return True
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs a command's main function in this process."""
+
+    def run(main, *arguments):
+        monkeypatch.setattr(sys, "argv", ["command", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Run(stopped.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def tld(command):
+    return lambda *arguments: command(tld_main, *arguments)
+
+
+@pytest.fixture
+def db(tmp_path):
+    return tmp_path / "fleet.db"
+
+
+@pytest.fixture
+def log(tmp_path):
+    return lambda *rows, name="log.csv": write_log(tmp_path / name, rows)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
