@@ -1,37 +1,58 @@
 """The everyday jobs in one call each. The commands are built on these."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
+from typing import TypeAlias
 
 from advisor.core import rater_for
-from advisor.dispatch.fleet import Verdict, judge_fleet, records_of_log, select_engines
+from advisor.dispatch.fleet import Fleet, LoggedFleet, Verdict
 from advisor.dispatch.verdict import NOW, Question
+from advisor.errors import InputError
 from advisor.files.log import read_log
 from advisor.files.options import ReadOptions
-from advisor.model import Model
+from advisor.model import Model, load_model
 from advisor.records.journal import open_journal
-from advisor.records.status import engine_record
+from advisor.records.status import JournalFleet
+
+Path: TypeAlias = str | PathLike[str]
+
+
+@contextmanager
+def open_fleet(
+    model: Model | Path | None = None,
+    log: Path | None = None,
+    db: Path | None = None,
+    reading: ReadOptions | None = None,
+) -> Iterator[Fleet]:
+    """The engines of a log under a model, or of a journal at one moment."""
+    if db is not None and model is None and log is None:
+        with open_journal(db) as journal, journal.reading():
+            yield JournalFleet(journal)
+    elif db is None and model is not None and log is not None:
+        loaded = model if isinstance(model, Model) else load_model(model)
+        yield LoggedFleet(rater_for(loaded), read_log(log, loaded, reading), log)
+    else:
+        raise InputError("give either MODEL and LOG, or --db")
 
 
 def check_log(
-    model: Model,
-    log: str | PathLike[str],
+    model: Model | Path,
+    log: Path,
     question: Question = NOW,
     *,
     engine: str | None = None,
+    aircraft: str | None = None,
     reading: ReadOptions | None = None,
 ) -> Verdict:
     """As `tld check`."""
-    rater = rater_for(model)
-    records = records_of_log(rater, read_log(log, model, reading), log)
-    chosen = select_engines(list(records), engine, question, log)
-    return judge_fleet(rater, map(records.__getitem__, chosen), question)
+    with open_fleet(model, log, reading=reading) as fleet:
+        return fleet.verdict(question, engine, aircraft)
 
 
-def fleet_status(db: str | PathLike[str], question: Question = NOW, *, engine: str | None = None) -> Verdict:
+def fleet_status(
+    db: Path, question: Question = NOW, *, engine: str | None = None, aircraft: str | None = None
+) -> Verdict:
     """As `tld status`."""
-    with open_journal(db) as journal, journal.reading():
-        chosen = (
-            [journal.require(engine)] if engine else select_engines(journal.engines(), None, question, db)
-        )
-        records = (engine_record(journal, name, hours_given=question.hours is not None) for name in chosen)
-        return judge_fleet(rater_for(journal.model()), records, question)
+    with open_fleet(db=db) as fleet:
+        return fleet.verdict(question, engine, aircraft)

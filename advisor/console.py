@@ -116,3 +116,8 @@ def stop_on_signals() -> threading.Event:
         # From a thread: the handler may interrupt code that holds the event's own lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     return stop
+
+
+def wait_until(stop: threading.Event) -> None:
+    while not stop.wait(1):
+        pass  # the timeout lets Ctrl-C through on Windows

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from enum import StrEnum
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -36,6 +37,12 @@ class Via(StrEnum):
 
 
 NEEDS_CODE = frozenset({Kind.FAULT, Kind.REPAIR, Kind.EXTENSION, Kind.QUIET})
+_NEEDS = {
+    **dict.fromkeys(NEEDS_CODE, ("code",)),
+    **dict.fromkeys((Kind.CHECKED, Kind.VOID), ("by",)),
+    Kind.INSTALL: ("aircraft", "position"),
+}
+_MISSING = {"code": "a code", "by": "a name in by", "aircraft": "an aircraft", "position": "a position"}
 BY_HAND = tuple(kind for kind in Kind if kind not in (Kind.QUIET, Kind.ANOMALY, Kind.VOID))
 
 
@@ -61,16 +68,15 @@ def check_event(event: Event) -> Event:
     """Refuses an event that lacks what its kind needs, whatever came before it."""
     if not event.engine:
         raise InputError("the engine is missing")
-    if event.kind in NEEDS_CODE and not event.code:
-        raise InputError(f"a {event.kind} needs a code")
-    if max(len(event.engine), len(event.code), len(event.aircraft)) > MAX_NAME:
+    if len(event.engine) > MAX_NAME or len(event.code) > MAX_NAME or len(event.aircraft) > MAX_NAME:
         raise InputError(f"an engine, code or aircraft may have at most {MAX_NAME} characters")
-    if max(len(event.note), len(event.by)) > MAX_NOTE:
+    if len(event.note) > MAX_NOTE or len(event.by) > MAX_NOTE:
         raise InputError(f"a note or name may have at most {MAX_NOTE:,} characters")
-    if event.kind == Kind.INSTALL and not (event.aircraft and 1 <= (event.position or 0) <= 8):
-        raise InputError("an install needs an aircraft and a position from 1 to 8")
-    if event.kind in (Kind.CHECKED, Kind.VOID) and not event.by:
-        raise InputError(f"a {event.kind} entry needs a name in by")
+    for field in _NEEDS.get(event.kind, ()):
+        if not getattr(event, field):
+            raise InputError(f"{event.kind} needs {_MISSING[field]}")
+    if event.position is not None and not 1 <= event.position <= 8:
+        raise InputError(f"an engine position is from 1 to 8, not {event.position}")
     return event
 
 
@@ -100,4 +106,4 @@ def by_engine(events: Iterable[Event]) -> dict[str, list[Event]]:
 
 def in_order(events: Iterable[Event]) -> list[Event]:
     """By hours, and then as given."""
-    return sorted(events, key=lambda event: event.seconds)
+    return sorted(events, key=attrgetter("seconds"))

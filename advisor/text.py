@@ -1,6 +1,7 @@
 """Text as people and their programs save it."""
 
 import codecs
+import re
 import unicodedata
 from functools import lru_cache
 from pathlib import Path
@@ -14,6 +15,21 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "cp949",
+    "cp950",
+    "cp850",
+    "gb18030",
+]
+_WESTERN = {
+    0xDC00 + byte: letter for byte in range(128, 256) if (letter := bytes([byte]).decode("cp1252", "ignore"))
+}
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _PLAIN = str.maketrans(_DASHES, "-" * len(_DASHES), _INVISIBLE)
@@ -51,9 +67,9 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def decode(data: bytes, origin: object, encoding: str | None = None) -> str:
     """The text, with newlines as line feeds."""
-    encoding = encoding or _detect_encoding(data)
+    encoding = encoding or _unicode_encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, origin)
     except LookupError:
         raise InputError(f"{origin}: unknown encoding {encoding!r}") from None
     except UnicodeError:
@@ -63,30 +79,36 @@ def decode(data: bytes, origin: object, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _detect_encoding(data: bytes) -> str:
+def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:2000]
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    return None
 
 
-def _code_page(data: bytes) -> str:
-    """Western unless whole words lie outside ASCII: a few accents are too little to judge by."""
-    import re
-
-    sample = b" ".join(re.findall(rb"[\x80-\xff]{3,}", data[: 1 << 22]))
-    if not sample and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
+def _decode_unmarked(data: bytes, origin: object) -> str:
+    """UTF-8, with any stray accents as Western Windows wrote them; whole words of them need a detector."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = "" if text.isascii() else "".join(re.findall("[\udc80-\udcff]+", text))
+    if not strays or "\0" in text:
+        return text
+    mostly_utf8 = len(re.findall("[^\0-\x7f]", text)) > 2 * len(strays)
+    if (mostly_utf8 or not re.search(rb"[\x80-\xff]{4}", data)) and set(map(ord, strays)) <= _WESTERN.keys():
+        return text.translate(_WESTERN)
     from charset_normalizer import from_bytes
 
-    pages = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 936, 949, 950, 850)]
-    lines = b"\n".join(line for line in data[: 1 << 22].splitlines()[:-1] if not line.isascii())
-    best = from_bytes(lines or data, cp_isolation=pages).best()
-    return best.encoding if best else "cp1252"
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise InputError(f"{origin}: its encoding is not clear; save it as UTF-8, or give --encoding")
+    import logging
+
+    logging.getLogger(__name__).warning(
+        "%s: read as %s, which is a guess; if names look wrong, save it as UTF-8 or give --encoding",
+        origin,
+        best.encoding,
+    )
+    return data.decode(best.encoding, "replace")

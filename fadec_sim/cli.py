@@ -18,6 +18,7 @@ from advisor.console import (
     say,
     say_json,
     stop_on_signals,
+    wait_until,
 )
 from advisor.errors import InputError, nearest
 from advisor.events import Event, Kind, by_engine, check_event, in_order
@@ -210,5 +211,4 @@ def _play(model: Model, events: Sequence[Event], speed: float, outlet: Outlet) -
         station.play(events[len(opening) :], speed, stop)
         if not stop.is_set():
             say(f"Holding at {show_hours(fadec.seconds)}; Ctrl-C stops")
-        while not stop.wait(1):
-            pass
+        wait_until(stop)

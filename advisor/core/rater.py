@@ -27,7 +27,8 @@ class Rater:
         return self.lookup.assess(self.encode(faults))
 
     def alone(self, fault: str) -> Category:
-        return self.assess([fault]).category
+        known = self.model.find(fault)
+        return self.lookup.assess((known.index,)).category if known else Category.ND
 
     def next_failures(self, faults: Iterable[str]) -> list[Fault]:
         """The working components whose failure alone would now cause LOTC, likeliest first."""

@@ -51,12 +51,10 @@ def running_clocks(rater: Rater, history: History) -> list[Clock]:
     clocks = [
         own_clock(fault, limits[fault.category], history) for fault in faults if fault.category in limits
     ]
-    for category, members in _combinations(rater, faults):
+    for category, names, last in _combinations(rater, faults):
         if category in limits:
-            last = members[-1]
-            names = tuple(fault.name for fault in members)
             arrival = (last.event.seconds, last.date)
-            clocks.append(_clock(names, category, limits[category], history, last.event, arrival, 0))
+            clocks.append(_clock(tuple(names), category, limits[category], history, last.event, arrival, 0))
     return sorted(clocks, key=lambda clock: clock.due)
 
 
@@ -114,17 +112,25 @@ def _backdated(arrival: int, inspections: Sequence[int], interval: int, whole: b
     return before if whole else (before + found) // 2
 
 
-def _combinations(rater: Rater, faults: list[OpenFault]) -> Iterator[tuple[Category, list[OpenFault]]]:
-    def together(members: list[OpenFault]) -> Category:
-        return rater.assess(fault.name for fault in members).category
+def fewest_faults(rater: Rater, faults: Sequence[str], category: Category) -> list[str]:
+    """Of faults that together reach a category, some that do so with none to spare. Early ones go first."""
+    members = list(faults)
+    for bystander in faults:
+        rest = [name for name in members if name != bystander]
+        if rater.assess(rest).category >= category:
+            members = rest
+    return members
+
+
+def _combinations(rater: Rater, faults: list[OpenFault]) -> Iterator[tuple[Category, list[str], OpenFault]]:
+    """Each with its category, its faults, and the one whose arrival made it."""
+    names = [fault.name for fault in faults]
+
+    def category_up_to(last: int) -> Category:
+        return rater.assess(names[: last + 1]).category
 
     for category in (Category.ST, Category.LT):
         # Adding a fault never makes a set milder, so the prefixes are sorted by category.
-        last = bisect_left(range(len(faults)), category, key=lambda index: together(faults[: index + 1]))
-        members = faults[: last + 1]
-        if last < len(faults) and members[-1].category < category and together(members) == category:
-            for bystander in members[:-1]:
-                rest = [fault for fault in members if fault is not bystander]
-                if together(rest) == category:
-                    members = rest
-            yield category, members
+        last = bisect_left(range(len(faults)), category, key=category_up_to)
+        if last < len(faults) and faults[last].category < category == category_up_to(last):
+            yield category, fewest_faults(rater, names[: last + 1], category), faults[last]

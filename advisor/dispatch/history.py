@@ -1,9 +1,9 @@
 """Replays one engine's events into its open faults and inspections (rules 5, 9 and 10)."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
-from itertools import groupby
 
 from advisor.core import Rater
 from advisor.events import Event, Kind, Via, in_order
@@ -30,8 +30,9 @@ class OpenFault:
 
 @dataclass
 class History:
-    engine: str
     seconds: int = 0
+    arrivals: int = 0
+    installed: Event | None = None
     open: dict[str, OpenFault] = field(default_factory=dict)
     reported: set[str] = field(default_factory=set)  # by the FADEC, now
     repaired: list[tuple[OpenFault, int]] = field(default_factory=list)
@@ -46,60 +47,77 @@ class History:
         return sorted(self.open.values(), key=lambda fault: fault.order)
 
 
-def replay(rater: Rater, engine: str, events: Iterable[Event]) -> History:
+def replay(rater: Rater, events: Iterable[Event]) -> History:
     """An event that breaks a rule has no effect, and is listed in `errors`."""
-    state = _Replay(rater, History(engine))
-    for seconds, together in groupby(in_order(events), key=lambda event: event.seconds):
-        state.advance(seconds, together)
-    return state.history
+    inspected = [category for category, limit in rater.model.limits.items() if limit.inspection_seconds]
+    return _Replay(rater, History(inspections={category: [] for category in inspected})).run(events)
+
+
+def continued(rater: Rater, history: History, later: Iterable[Event]) -> History:
+    """A copy of the history, with more events after it."""
+    fork = History(**{name: copy(value) for name, value in vars(history).items()})
+    fork.open = {name: copy(fault) for name, fault in history.open.items()}
+    fork.inspections = {category: copy(done) for category, done in history.inspections.items()}
+    return _Replay(rater, fork).run(later)
 
 
 class _Replay:
     def __init__(self, rater: Rater, history: History) -> None:
         self.rater, self.model, self.history = rater, rater.model, history
-        self.arrivals = 0
         self.just_repaired: dict[str, OpenFault] = {}
-        history.inspections = {c: [] for c, limit in self.model.limits.items() if limit.inspection_seconds}
 
-    def advance(self, seconds: int, events: Iterable[Event]) -> None:
+    def run(self, events: Iterable[Event]) -> History:
         history = self.history
-        history.seconds = seconds
-        for event in events:
+        for event in in_order(events):
+            if event.seconds != history.seconds:
+                self._end_moment()
+                history.seconds = event.seconds
             if event.date:
-                history.end_of_day[event.date] = seconds
-            if error := self._apply(event):
+                history.end_of_day[event.date] = event.seconds
+            if (effect := _EFFECTS.get(event.kind)) and (error := effect(self, event)):
                 history.errors.append((event, error))
+        self._end_moment()
+        return history
+
+    def _end_moment(self) -> None:
+        """What holds only once every event at the same hours is in."""
+        history = self.history
         if self.just_repaired:
-            history.repaired += [(fault, seconds) for fault in self.just_repaired.values()]
+            history.repaired += [(fault, history.seconds) for fault in self.just_repaired.values()]
             self.just_repaired.clear()
         for category, done in history.inspections.items():
-            if done and done[-1] == seconds and all(f.category != category for f in history.open.values()):
-                history.last_clear[category] = seconds
+            if (
+                done
+                and done[-1] == history.seconds
+                and all(f.category != category for f in history.open.values())
+            ):
+                history.last_clear[category] = history.seconds
 
-    def _apply(self, event: Event) -> str | None:
-        match event.kind:
-            case Kind.FAULT:
-                self._fault(event, self.model.canonical(event.code))
-            case Kind.REPAIR:
-                return self._repair(event, self.model.canonical(event.code))
-            case Kind.QUIET:
-                self._quiet(event, self.model.canonical(event.code))
-            case Kind.EXTENSION:
-                return self._extend(event, self.model.canonical(event.code))
-            case Kind.INSPECTION:
-                for category, done in self.history.inspections.items():
-                    if event.category in (None, category) and done[-1:] != [event.seconds]:
-                        done.append(event.seconds)
-            case Kind.LOTC:
-                self.history.losses.append(event)
-            case Kind.ANOMALY:
-                self.history.anomalies.append(event)
-            case Kind.CHECKED:
-                # Only what was already on record can have been checked.
-                self.history.anomalies = [a for a in self.history.anomalies if a.entry > event.entry]
-        return None
+    def _inspect(self, event: Event) -> None:
+        for category, done in self.history.inspections.items():
+            if event.category in (None, category) and done[-1:] != [event.seconds]:
+                done.append(event.seconds)
 
-    def _fault(self, event: Event, name: str) -> None:
+    def _install(self, event: Event) -> None:
+        self.history.installed = event
+
+    def _remove(self, event: Event) -> None:
+        self.history.installed = None
+
+    def _lose_control(self, event: Event) -> None:
+        self.history.losses.append(event)
+
+    def _distrust(self, event: Event) -> None:
+        self.history.anomalies.append(event)
+
+    def _trust(self, event: Event) -> None:
+        # Only what was already on record can have been checked.
+        self.history.anomalies = [
+            anomaly for anomaly in self.history.anomalies if anomaly.entry > event.entry
+        ]
+
+    def _fault(self, event: Event) -> None:
+        name = self.model.canonical(event.code)
         history = self.history
         known = self.model.faults.get(name)
         if event.via == Via.LINK and (known is None or known.reported):
@@ -112,9 +130,9 @@ class _Replay:
             if fault.repaired_at is not None and event.via != Via.LINK:
                 fault.repaired_at = None
             return
-        self.arrivals += 1
+        history.arrivals += 1
         category = self.rater.alone(name)
-        fault = OpenFault(name, category, self.arrivals, event, event.date, event.seconds, event.date)
+        fault = OpenFault(name, category, history.arrivals, event, event.date, event.seconds, event.date)
         if not self.model.trusted_times:
             for other in history.open.values():
                 if other.category == category:
@@ -123,7 +141,8 @@ class _Replay:
                         fault.counts_from_date = min(fault.counts_from_date, other.counts_from_date)
         history.open[name] = fault
 
-    def _repair(self, event: Event, name: str) -> str | None:
+    def _repair(self, event: Event) -> str | None:
+        name = self.model.canonical(event.code)
         history = self.history
         if event.via == Via.LINK:
             history.reported.discard(name)
@@ -136,7 +155,8 @@ class _Replay:
             self._close(name)
         return None
 
-    def _quiet(self, event: Event, name: str) -> None:
+    def _quiet(self, event: Event) -> None:
+        name = self.model.canonical(event.code)
         self.history.reported.discard(name)
         fault = self.history.open.get(name)
         if fault and fault.repaired_at is not None and event.seconds - fault.repaired_at <= LOGBOOK_ROUNDING:
@@ -146,7 +166,8 @@ class _Replay:
         fault = self.just_repaired[name] = self.history.open.pop(name)
         fault.repaired_at = None
 
-    def _extend(self, event: Event, name: str) -> str | None:
+    def _extend(self, event: Event) -> str | None:
+        name = self.model.canonical(event.code)
         fault = self.history.open.get(name)
         limit = self.model.limits.get(Category.LT)
         if fault is None:
@@ -164,3 +185,17 @@ class _Replay:
             return f"extensions of {name} would add up to {show_hours(total)}; the most is {show_hours(most)}"
         fault.extension = total
         return None
+
+
+_EFFECTS: dict[Kind, Callable[[_Replay, Event], str | None]] = {
+    Kind.FAULT: _Replay._fault,
+    Kind.REPAIR: _Replay._repair,
+    Kind.QUIET: _Replay._quiet,
+    Kind.EXTENSION: _Replay._extend,
+    Kind.INSPECTION: _Replay._inspect,
+    Kind.INSTALL: _Replay._install,
+    Kind.REMOVE: _Replay._remove,
+    Kind.LOTC: _Replay._lose_control,
+    Kind.ANOMALY: _Replay._distrust,
+    Kind.CHECKED: _Replay._trust,
+}

@@ -24,6 +24,7 @@ class Question:
     hours: float | None = None
     date: datetime.date | None = None
     next_flight: float | None = None
+    faults_on_one_engine_only: bool = False  # even if the model does not say so
 
 
 NOW = Question()
@@ -37,11 +38,14 @@ class EngineRecord:
     events: Sequence[Event]
     link_seconds: int = 0
     link_doubts: tuple[Reason, ...] = ()
+    faulted_neighbours: tuple[str, ...] = ()  # where faults are allowed on one engine only
 
 
 @dataclass(frozen=True)
 class EngineVerdict:
     engine: str
+    aircraft: str
+    position: int | None
     seconds: int
     state: State
     category: Category
@@ -88,6 +92,8 @@ class EngineVerdict:
     def as_json(self) -> dict[str, Any]:
         return {
             "engine": self.engine,
+            "aircraft": self.aircraft or None,
+            "position": self.position,
             "hours": self.hours,
             "dispatch": self.dispatch,
             "state": self.state.value,
@@ -120,7 +126,7 @@ class EngineVerdict:
 
 
 def judge(rater: Rater, record: EngineRecord, question: Question) -> EngineVerdict:
-    return judge_history(rater, record, replay(rater, record.engine, record.events), question)
+    return judge_history(rater, record, replay(rater, record.events), question)
 
 
 def judge_history(rater: Rater, record: EngineRecord, history: History, question: Question) -> EngineVerdict:
@@ -136,13 +142,19 @@ def judge_history(rater: Rater, record: EngineRecord, history: History, question
     clocks, inspections = running_clocks(rater, history), inspections_due(rater, history)
 
     late = list(
-        reasons.out_of_time([*clocks, *inspections], seconds, to_seconds(flight, "--next-flight"), date)
+        reasons.out_of_time(
+            history, [*clocks, *inspections], seconds, to_seconds(flight, "--next-flight"), date
+        )
     )
     doubts = [*record.link_doubts, *reasons.doubts(rater, history, category, clocks, date)]
+    if record.faulted_neighbours and category >= Category.LT:
+        doubts.append(reasons.faults_on_several_engines(rater, faults, record.faulted_neighbours))
     state = decide(category, out_of_time=bool(late), in_doubt=bool(doubts))
     grounding = [reasons.no_dispatch(rater, faults, why)] if state == State.ND else []
     return EngineVerdict(
         engine=record.engine,
+        aircraft=history.installed.aircraft if history.installed else "",
+        position=history.installed.position if history.installed else None,
         seconds=seconds,
         state=state,
         category=category,

@@ -94,6 +94,7 @@ def _events(table: Table, model: Model) -> list[Event]:
         ("category", Kind.INSPECTION),
         ("amount", Kind.EXTENSION),
         ("position", Kind.INSTALL),
+        ("aircraft", Kind.INSTALL),
     ):
         if column in table.headers:
             cells = table.cells(column)

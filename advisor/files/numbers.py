@@ -9,7 +9,9 @@ from advisor.errors import InputError, quoted
 from advisor.files.options import DecimalMark
 from advisor.text import tidy
 
-_PLAIN = re.compile(r"[0-9]{1,15}")
+# The usual spellings, which need none of the slow work below.
+_PLAIN = re.compile(r"[0-9]{1,15}(?:([.,])(?:[0-9]{1,2}|[0-9]{4,15}))?")
+_MARKS: dict[str | None, DecimalMark] = {".": "point", ",": "comma"}
 _UNIT = re.compile(r"^[$€£¥] ?| ?([$€£¥]|usd|eur|gbp|e?fh|h|hrs?|hours?|min)$", re.IGNORECASE)
 _DURATION = re.compile(r"([0-9][0-9., ']*):([0-5][0-9])(?::([0-5][0-9]))?")
 _GROUPED = re.compile(r"[0-9]+|[1-9][0-9]{0,2}([., '])([0-9]{2,3}\1)*[0-9]{3}")
@@ -45,7 +47,11 @@ def decimal_mark_of(cells: Iterable[object], comma_separated: bool) -> DecimalMa
     proven: set[DecimalMark] = set()
     could_be_thousands = False
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
+        if not (isinstance(cell, str) and ("," in cell or "." in cell)):
+            continue
+        if plain := _PLAIN.fullmatch(cell):
+            proven.add(_MARKS[plain[1]])
+        else:
             readings = _readings(text := _bare(cell))
             if len(readings) == 1:
                 proven.update(readings)
@@ -58,9 +64,10 @@ def decimal_mark_of(cells: Iterable[object], comma_separated: bool) -> DecimalMa
 
 def parse_number(cell: object, mark: DecimalMark | None, *, insist: bool = False) -> float:
     """With `insist`, a number in the other spelling is refused even if it is unambiguous."""
+    plain = _PLAIN.fullmatch(cell) if isinstance(cell, str) else None
+    if plain and not (insist and _MARKS.get(plain[1], mark) != mark):
+        return float(plain[0].replace(",", "."))
     if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return float(cell)
-    if isinstance(cell, str) and _PLAIN.fullmatch(cell):
         return float(cell)
     readings = _readings(_bare(cell)) if isinstance(cell, str) and len(cell) < 100 else {}
     if insist and mark:
@@ -79,17 +86,23 @@ def parse_number(cell: object, mark: DecimalMark | None, *, insist: bool = False
 
 def parse_hours(cell: object, mark: DecimalMark | None, *, insist: bool = False) -> float:
     """Also 12345:30, and a spreadsheet's duration cell."""
+    if not isinstance(cell, str):
+        return _hours_in_typed_cell(cell)
+    if ":" in cell:
+        match = _DURATION.fullmatch(_bare(cell))
+        if not match or not _GROUPED.fullmatch(match[1]):
+            raise InputError(f"{quoted(cell)} is not hours and minutes, such as 12345:30")
+        return int(re.sub("[^0-9]", "", match[1])) + int(match[2]) / 60 + int(match[3] or 0) / 3600
+    if "%" in cell or "min" in cell.lower():
+        raise InputError(f"{quoted(cell)} is not hours")
+    return parse_number(cell, mark, insist=insist)
+
+
+def _hours_in_typed_cell(cell: object) -> float:
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds() / 3600
     if isinstance(cell, datetime.time):
         return cell.hour + cell.minute / 60 + cell.second / 3600
     if isinstance(cell, datetime.date):
         raise InputError("the cell is a date, not hours; give it the format [h]:mm or a number format")
-    if isinstance(cell, str) and ":" in cell:
-        match = _DURATION.fullmatch(_bare(cell))
-        if not match or not _GROUPED.fullmatch(match[1]):
-            raise InputError(f"{quoted(cell)} is not hours and minutes, such as 12345:30")
-        return int(re.sub("[^0-9]", "", match[1])) + int(match[2]) / 60 + int(match[3] or 0) / 3600
-    if isinstance(cell, str) and ("%" in cell or "min" in cell.lower()):
-        raise InputError(f"{quoted(cell)} is not hours")
-    return parse_number(cell, mark, insist=insist)
+    return parse_number(cell, None)

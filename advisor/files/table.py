@@ -16,6 +16,7 @@ from advisor.files.options import ReadOptions
 from advisor.text import fold, tidy
 
 MAX_TITLE_ROWS = 50
+_CHUNK_ROWS = 4096
 _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "N/A")  # in an optional cell
 
 T = TypeVar("T")
@@ -54,12 +55,44 @@ class Table:
         return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
 
     def cells(self, column: str) -> list[object]:
-        return self._columns.get(column) or [""] * len(self.lines)
+        if column not in self._columns:
+            self._columns[column] = [""] * len(self.lines)
+        return self._columns[column]
 
     def keep(self, rows: Sequence[int]) -> None:
         if len(rows) < len(self.lines):
             self.lines = [self.lines[row] for row in rows]
             self._columns = {name: [cells[row] for row in rows] for name, cells in self._columns.items()}
+
+    def drop_captions(self, names: Sequence[str], data: Sequence[str]) -> None:
+        """Drops totals, rows of units, and sentences that stand alone, from a list of named things."""
+
+        def is_caption(row: int) -> bool:
+            name = fold(" ".join(str(self.cells(column)[row]) for column in names))
+            filled = [cells[row] for cells in self._columns.values() if cells[row] != ""]
+            has_data = any(re.search(r"[0-9]|^[A-Za-z]{2,3}$", str(self.cells(c)[row])) for c in data)
+            is_sentence = len(filled) == 1 and bool(re.search(r"\s|^[#`=*_-]", str(filled[0])))
+            return bool(re.fullmatch(r"(grand |sub)?totals?:?|sum:?", name)) or (
+                not has_data and (is_sentence or not re.search(r"\w", name))
+            )
+
+        self.keep([row for row in range(len(self.lines)) if not is_caption(row)])
+
+    def rate_unit(self, columns: Sequence[str], given: str | None) -> str:
+        """As the user or the headers say. The two units are a millionfold apart, so none is assumed."""
+        said = set()
+        for header in (fold(self.headers.get(column, "")) for column in columns):
+            if re.search(r"million|fpmh|1e\+?0?6|10\^?6|10\^?-6|e-0?6", header):
+                said.add("per_million_hours")
+            elif re.search(r"(per[ _]|/ ?)(flight[ _])?(f?h|hr|hour)\b", header):
+                said.add("per_hour")
+        if len(said | {given} - {None}) != 1:
+            cause = "disagree on" if said else "do not give"
+            raise InputError(
+                f"{self.path}: the headers{' and --rate-unit' * bool(given)} {cause} the rates' unit; "
+                "it is --rate-unit per_million_hours or per_hour"
+            )
+        return given or said.pop()
 
     def convert(self, column: str, parse: Callable[[object], T], empty: T) -> list[T]:
         """Each distinct cell is parsed once."""
@@ -70,7 +103,7 @@ class Table:
                 parsed[cell] = empty if cell in (_NOTHING if empty is None else ("",)) else parse(cell)
             except InputError as error:
                 raise self.error(cells.index(cell), f"{column}: {error}") from None
-        return [parsed[cell] for cell in cells]
+        return list(map(parsed.__getitem__, cells))
 
     def texts(self, column: str) -> list[str]:
         return self.convert(column, as_text, "")
@@ -91,22 +124,29 @@ class Table:
         return self.convert(column, lambda cell: parse_date(cell, order, local_day), None)
 
     def _read_rows(self, header: _Header) -> None:
+        shared: dict[object, object] = {}  # one copy of each repeated cell, stripped
+        rows = self._full_rows(header)
+        while chunk := list(islice(rows, _CHUNK_ROWS)):
+            for name, (position,) in header.found.items():
+                cells = [row[position] for row in chunk]
+                for cell in set(cells).difference(shared):
+                    shared[cell] = cell.strip() if isinstance(cell, str) else cell
+                self._columns[name] += map(shared.__getitem__, cells)
+
+    def _full_rows(self, header: _Header) -> Iterator[Sequence[object]]:
+        """As wide as the header, without blank rows and repeats of the header."""
         width = len(header.cells)
-        targets = [(where[0], self._columns[name].append) for name, where in header.found.items()]
-        shared: dict[object, object] = {}  # one copy of each repeated cell
         for line, row in header.rows:
-            cells = [cell.strip() if isinstance(cell, str) else cell for cell in row]
-            if len(cells) != width:
-                if any(cells[width:]):
+            if len(row) != width:
+                if any(str(cell).strip() for cell in row[width:]):
                     raise InputError(
                         f"{self.path}, line {line}: more cells than the header has; "
                         f"put text or a number that contains {header.grid.delimiter!r} in quotation marks"
                     )
-                cells += [""] * (width - len(cells))
-            if cells.count("") < len(cells) and row != header.cells:
+                row = [*row, *[""] * (width - len(row))]
+            if (str(row[0]).strip() or "".join(map(str, row)).strip()) and row != header.cells:
                 self.lines.append(line)
-                for position, append in targets:
-                    append(shared.setdefault(cells[position], cells[position]))
+                yield row
 
 
 def as_text(cell: object) -> str:

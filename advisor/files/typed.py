@@ -2,14 +2,17 @@
 
 import datetime
 import shlex
+from collections.abc import Iterable, Mapping
 
 from advisor.errors import InputError, quoted
-from advisor.events import BY_HAND, Event, Kind, check_event, parse_category, parse_kind
+from advisor.events import BY_HAND, NEEDS_CODE, Event, Kind, check_event, parse_category, parse_kind
 from advisor.files.dates import date_order_of, parse_date
 from advisor.files.numbers import parse_hours
 from advisor.model import Model
+from advisor.text import tidy
 from advisor.units import to_seconds
 
+MAX_LEGS = 1000
 _KEYS = ("category", "date", "amount", "by", "note", "aircraft", "position")
 
 
@@ -23,19 +26,31 @@ def parse_row(line: str, engine: str, model: Model) -> Event:
     named = dict(word.split("=", 1) for word in words if "=" in word)
     if not 2 <= len(plain) <= 3 or named.keys() - set(_KEYS):
         raise InputError(f"{quoted(line)}: expected HOURS EVENT [CODE], and perhaps {'=, '.join(_KEYS)}=")
-    position = named.get("position", "")
+    fields = dict(zip(("hours", "event", "code"), plain, strict=False))
+    return typed_event(fields | named, engine, model, (*BY_HAND, Kind.QUIET))
+
+
+def typed_event(
+    fields: Mapping[str, str], engine: str, model: Model, allowed: Iterable[Kind] = BY_HAND
+) -> Event:
+    """From the text of a form's fields or a command's options, named as the columns of a log."""
+    text = {key: fields.get(key, "").strip() for key in ("hours", "event", "code", *_KEYS)}
+    kind = parse_kind(text["event"], allowed)
+    if text["code"] and kind not in NEEDS_CODE and kind != Kind.LOTC:
+        hint = "; give its category with --category" if kind == Kind.INSPECTION else ""
+        raise InputError(f"{kind} takes no code{hint}")
     event = Event(
-        engine=engine,
-        seconds=to_seconds(typed_hours(plain[0], "hours")),
-        kind=parse_kind(plain[1], (*BY_HAND, Kind.QUIET)),
-        code=model.canonical(plain[2]) if plain[2:] else "",
-        category=parse_category(named.get("category", "")),
-        date=typed_date(named["date"], "date") if "date" in named else None,
-        amount_seconds=to_seconds(typed_hours(named["amount"], "amount")) if "amount" in named else None,
-        by=named.get("by", ""),
-        note=named.get("note", ""),
-        aircraft=named.get("aircraft", ""),
-        position=int(position) if position.isdecimal() else None,
+        engine=tidy(engine),
+        seconds=to_seconds(typed_hours(text["hours"], "hours")),
+        kind=kind,
+        code=model.canonical(text["code"]),
+        category=parse_category(text["category"]) if kind == Kind.INSPECTION else None,
+        date=typed_date(text["date"], "date") if text["date"] else None,
+        amount_seconds=to_seconds(typed_hours(text["amount"], "amount")) if text["amount"] else None,
+        by=text["by"],
+        note=text["note"],
+        aircraft=tidy(text["aircraft"]),
+        position=int(text["position"][:3]) if text["position"].isdecimal() else None,
     )
     return check_event(event)
 
@@ -55,3 +70,13 @@ def typed_date(text: str, what: str) -> datetime.date:
         return parse_date(text, date_order_of([text]), datetime.datetime.date)
     except InputError:
         raise InputError(f"{what}: {quoted(text)} is not clearly a date; write 2026-01-31") from None
+
+
+def typed_legs(text: str) -> list[tuple[float, datetime.date | None]]:
+    """Hours, each perhaps with its date: `2.5, 7:30, 3@2026-02-06`."""
+    legs = [word.partition("@") for word in text.replace(",", " ").split()]
+    if len(legs) > MAX_LEGS:
+        raise InputError(f"legs: at most {MAX_LEGS:,} can be checked")
+    return [
+        (typed_hours(hours, "legs"), typed_date(date, "legs") if date else None) for hours, _, date in legs
+    ]

@@ -112,7 +112,7 @@ class Model:
 
     def canonical(self, name_or_code: str) -> str:
         """The fault's name; for a code that the model does not know, one spelling of that code."""
-        fault = self.find(name_or_code)
+        fault = self.faults.get(name_or_code) or self.find(name_or_code)
         return fault.name if fault else tidy(name_or_code).upper()
 
     def today(self, moment: datetime | None = None) -> date:

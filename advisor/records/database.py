@@ -16,10 +16,9 @@ _SCHEMA = [
         id INTEGER PRIMARY KEY, recorded_at TEXT NOT NULL, recorded_by TEXT NOT NULL,
         note TEXT NOT NULL, text TEXT NOT NULL, seal INTEGER NOT NULL)""",
     """CREATE TABLE entries (
-        id INTEGER PRIMARY KEY, engine_key TEXT NOT NULL, seconds INTEGER NOT NULL, event TEXT NOT NULL,
-        code TEXT NOT NULL, category TEXT, date TEXT, amount_seconds INTEGER, done_by TEXT NOT NULL,
-        note TEXT NOT NULL, aircraft TEXT NOT NULL, position INTEGER, via TEXT NOT NULL, voids INTEGER,
-        recorded_at TEXT NOT NULL, recorded_by TEXT NOT NULL)""",
+        id INTEGER PRIMARY KEY, engine_key TEXT, seconds INTEGER, event TEXT, code TEXT, category TEXT,
+        date TEXT, amount_seconds INTEGER, done_by TEXT, note TEXT, aircraft TEXT, position INTEGER,
+        via TEXT, voids INTEGER, recorded_at TEXT, recorded_by TEXT)""",
     "CREATE INDEX entries_by_engine ON entries (engine_key)",
     "CREATE INDEX installations ON entries (engine_key, aircraft) WHERE event = 'install'",
     # The two tables that change: each engine's checksum over its entries, and the state of its link.

@@ -25,10 +25,15 @@ class Imported:
 
 
 def record(journal: Journal, event: Event, recorded_by: str | None = None) -> int:
-    """Adds one entry by hand, and returns its number."""
+    """Adds one entry by hand, dated today unless it says otherwise, and returns its number."""
     with journal.writing():
         model = journal.model()
-        event = replace(check_event(event), code=model.canonical(event.code), via=Via.HAND)
+        event = replace(
+            check_event(event),
+            code=model.canonical(event.code),
+            date=event.date or model.today(),
+            via=Via.HAND,
+        )
         stored = events_of(journal, event.engine)
         if event.kind in (Kind.HOURS, Kind.CHECKED):
             link = journal.link(event.engine)
@@ -71,7 +76,7 @@ def check_additions(rater: Rater, stored: Sequence[Event], new: Sequence[Event],
     """Refuses additions that break a rule, or that make a stored entry break one."""
 
     def broken(events: Sequence[Event]) -> Iterable[tuple[Event, str]]:
-        return broken_rules(rater, replay(rater, "", in_force(events)))
+        return broken_rules(rater, replay(rater, in_force(events)))
 
     if after := broken([*stored, *new]):
         known = {event.entry for event, _ in broken(stored)}

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from advisor.errors import InputError, nearest
+from advisor.errors import InputError
 from advisor.events import Event, Kind, Via
 from advisor.link.receiver import LinkState
 from advisor.model import Category, Model, parse_model
@@ -127,13 +127,6 @@ class Journal:
             row = self._sql.execute("SELECT name FROM engines WHERE key = ?", (fold(engine),)).fetchone()
         return row[0] if row else None
 
-    def require(self, engine: str) -> str:
-        if (name := self.name_of(engine)) is None:
-            raise InputError(
-                f"{self.path}: engine {engine} is not on record{nearest(engine, self.engines())}"
-            )
-        return name
-
     def entries(self, engine: str) -> list[Entry]:
         """In the order of recording, voided ones included. The engine's checksum is verified."""
         key = fold(engine)
@@ -156,7 +149,13 @@ class Journal:
             )
             if not row:
                 raise InputError(f"{self.path}: there is no entry {entry}")
-            return self.require(row[0])
+            return self.name_of(row[0]) or str(row[0])
+
+    def seals(self) -> dict[str, int]:
+        """For each engine without a link, a number that changes whenever its entries do."""
+        with self.reading():
+            query = "SELECT name, seal FROM engines WHERE key NOT IN (SELECT engine_key FROM links)"
+            return dict(self._sql.execute(query))
 
     def installations(self) -> list[tuple[str, str]]:
         """Each engine with each aircraft that it was ever recorded on."""
@@ -218,19 +217,20 @@ def _seal(rows: Iterable[tuple[Any, ...]], seal: int = 0) -> int:
 
 
 def _row(event: Event) -> tuple[Any, ...]:
+    """Without NULLs and enums, which sqlite3 binds ten times slower than text."""
     return (
         event.seconds,
-        event.kind.value,
+        str(event.kind),
         event.code,
-        event.category.name if event.category else None,
-        event.date.isoformat() if event.date else None,
-        event.amount_seconds,
+        event.category.name if event.category else "",
+        event.date.isoformat() if event.date else "",
+        event.amount_seconds or 0,
         event.by,
         event.note,
         event.aircraft,
-        event.position,
-        event.via.value,
-        event.voids,
+        event.position or 0,
+        str(event.via),
+        event.voids or 0,
     )
 
 
@@ -243,12 +243,12 @@ def _event(engine: str, row: tuple[Any, ...]) -> Event:
         code=code,
         category=Category[category] if category else None,
         date=datetime.date.fromisoformat(date) if date else None,
-        amount_seconds=amount,
+        amount_seconds=amount or None,
         by=by,
         note=note,
         aircraft=aircraft,
-        position=position,
+        position=position or None,
         via=_VIAS[via],
-        voids=voids,
+        voids=voids or None,
         entry=entry,
     )

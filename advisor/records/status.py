@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
+from advisor.core import rater_for
+from advisor.dispatch.fleet import Fleet
 from advisor.dispatch.reasons import CHECK_FADEC, Reason
-from advisor.dispatch.verdict import EngineRecord
+from advisor.dispatch.verdict import EngineRecord, Question
 from advisor.events import Event, Kind, Via
 from advisor.link.messages import SILENCE
+from advisor.model import Model
 from advisor.records.journal import Journal, Link
 from advisor.units import HOUR, show_hours
 
@@ -18,7 +21,8 @@ _RECORDS_MAY_LEAD = HOUR
 
 def in_force(events: Sequence[Event]) -> list[Event]:
     """Without the voided entries, and without the entries that void them."""
-    voided = {event.voids for event in events if event.kind == Kind.VOID}
+    if not (voided := {event.voids for event in events if event.voids}):
+        return list(events)
     kept = []
     for event in events:
         if event.entry in voided and event.kind == Kind.REPAIR and event.via == Via.LINK:
@@ -32,15 +36,31 @@ def events_of(journal: Journal, engine: str) -> list[Event]:
     return [entry.event for entry in journal.entries(engine)]
 
 
-def engine_record(journal: Journal, engine: str, *, hours_given: bool = False) -> EngineRecord:
-    with journal.reading():
-        events, link = in_force(events_of(journal, engine)), journal.link(engine)
-    if link is None:
-        if any(event.via == Via.LINK for event in events):
-            raise journal.database.damaged(f"the link state of {engine} is missing")
-        return EngineRecord(engine, events)
-    doubts = _link_doubts(link, events, hours_given)
-    return EngineRecord(engine, events, link.state.seconds, tuple(doubts))
+class JournalFleet(Fleet):
+    """Under the journal's own model, unless another is given."""
+
+    def __init__(self, journal: Journal, model: Model | None = None) -> None:
+        super().__init__(rater_for(model or journal.model()), journal.path)
+        self.journal = journal
+
+    def engines(self) -> list[str]:
+        return self.journal.engines()
+
+    def name_of(self, engine: str) -> str | None:
+        return self.journal.name_of(engine)
+
+    def installations(self) -> list[tuple[str, str]]:
+        return self.journal.installations()
+
+    def record(self, engine: str, question: Question) -> EngineRecord:
+        with self.journal.reading():
+            events, link = in_force(events_of(self.journal, engine)), self.journal.link(engine)
+        if link is None:
+            if any(event.via == Via.LINK for event in events):
+                raise self.journal.database.damaged(f"the link state of {engine} is missing")
+            return EngineRecord(engine, events)
+        doubts = _link_doubts(link, events, hours_given=question.hours is not None)
+        return EngineRecord(engine, events, link.state.seconds, tuple(doubts))
 
 
 def is_live(link: Link) -> bool:

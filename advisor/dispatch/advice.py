@@ -1,0 +1,238 @@
+"""What to do next: work that gives GO, faults that would end it, and how far a plan gets."""
+
+import datetime
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from advisor.core import Rater
+from advisor.dispatch.history import History, continued, replay
+from advisor.dispatch.reasons import Reason, Work, listed
+from advisor.dispatch.verdict import EngineRecord, EngineVerdict, Question, broken_rules, judge_history
+from advisor.errors import InputError
+from advisor.events import Event, Kind, Via
+from advisor.model import Category
+from advisor.units import to_hours, to_seconds
+
+MAX_TRIALS = 3000
+MAX_PLANS = 6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Work with no step to spare."""
+
+    work: tuple[Work, ...]
+    cost: float | None  # of its repairs, if the model prices them all
+    after: EngineVerdict
+    smallest: bool = False
+    cheapest: bool = False
+
+    def __str__(self) -> str:
+        repairs = [step.subject for step in self.work if step.kind == Kind.REPAIR]
+        inspections = [step.subject for step in self.work if step.kind == Kind.INSPECTION]
+        parts = [f"repair {listed(repairs, 'and')}"] if repairs else []
+        parts += [f"do the {category} inspection" for category in inspections]
+        text = listed(parts, "and")
+        return text[0].upper() + text[1:]
+
+    @property
+    def outcome(self) -> str:
+        marks = [word for word, holds in (("smallest", self.smallest), ("cheapest", self.cheapest)) if holds]
+        time_left = self.after.time_left if self.after.dispatch else "still NO-GO"
+        text = f"{self.after.category}, {time_left}" + (f", cost {self.cost:,.0f}" if self.cost else "")
+        return f"{text} ({' and '.join(marks)})" if marks else text
+
+
+class Leg(NamedTuple):
+    hours: float
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True)
+class BlockedLeg:
+    number: int  # from 1
+    leg: Leg
+    verdict: EngineVerdict  # at its departure
+
+
+@dataclass(frozen=True)
+class Advice:
+    verdict: EngineVerdict
+    plans: list[Plan]
+    search_complete: bool
+    beyond_work: list[Reason]  # no repair or inspection clears these
+    grounding_faults: list[str]
+    legs: Sequence[Leg]
+    blocked_leg: BlockedLeg | None
+
+    def as_json(self) -> dict[str, Any]:
+        due, blocked = self.verdict.deadlines[:1], self.blocked_leg
+        return {
+            "engine": self.verdict.engine,
+            "plans": [
+                {
+                    "repairs": [step.subject for step in plan.work if step.kind == Kind.REPAIR],
+                    "inspections": [step.subject for step in plan.work if step.kind == Kind.INSPECTION],
+                    "cost": plan.cost,
+                    "category": plan.after.category.name,
+                    "remaining_hours": plan.after.remaining_hours,
+                    "smallest": plan.smallest,
+                    "cheapest": plan.cheapest,
+                }
+                for plan in self.plans
+            ],
+            "search_complete": self.search_complete,
+            "beyond_work": [str(reason) for reason in self.beyond_work],
+            "next_due": {"what": due[0].subject, "due_hours": to_hours(due[0].due)} if due else None,
+            "grounding_faults": self.grounding_faults,
+            "first_blocked_leg": blocked and blocked.number,
+            "blocked_leg_reasons": [str(reason) for reason in blocked.verdict.reasons] if blocked else [],
+        }
+
+
+def advise(rater: Rater, record: EngineRecord, question: Question, legs: Sequence[Leg] = ()) -> Advice:
+    trials = _Trials(rater, record, before_first_leg(question, legs))
+    verdict = trials.now
+    plans, complete = ([], True) if verdict.dispatch else trials.plans()
+    beyond_work = [reason for reason in verdict.reasons if not reason.cleared_by]
+    grounding = trials.grounding_faults() if verdict.dispatch else []
+    return Advice(verdict, plans, complete, beyond_work, grounding, legs, trials.first_blocked(legs))
+
+
+def before_first_leg(question: Question, legs: Sequence[Leg]) -> Question:
+    if not legs:
+        return question
+    return replace(
+        question,
+        next_flight=max(legs[0].hours, question.next_flight or 0),
+        date=legs[0].date or question.date,
+    )
+
+
+def supposing(rater: Rater, record: EngineRecord, events: Iterable[Event]) -> EngineRecord:
+    """The record as if these had happened, and each repair had worked."""
+    added: list[Event] = []
+    for event in events:
+        if event.kind == Kind.REPAIR:
+            added.append(Event(event.engine, event.seconds, Kind.QUIET, event.code))
+        added.append(event)
+    supposed = replace(record, events=[*record.events, *added])
+    for event, cause in broken_rules(rater, replay(rater, supposed.events)):
+        if event in added:
+            raise InputError(f"what if: {cause}")
+    return supposed
+
+
+class _Trials:
+    def __init__(self, rater: Rater, record: EngineRecord, question: Question) -> None:
+        self.rater, self.record = rater, record
+        self.history = replay(rater, record.events)
+        self.question = replace(question, date=question.date or rater.model.today())
+        self.now = self._judge(self.history, self.question)
+
+    def plans(self) -> tuple[list[Plan], bool]:
+        """Each reason names the work of which one piece must be done; branch on those, fewest first."""
+        found: list[frozenset[Work]] = []
+        pending, seen = deque([frozenset[Work]()]), {frozenset[Work]()}
+        for _ in range(MAX_TRIALS):
+            if not pending:
+                break
+            work = pending.popleft()
+            if any(done <= work for done in found):
+                continue
+            choices = self._choices(work)
+            if choices is None:
+                found.append(work)
+            for more in [work | {choice} for choice in choices or ()]:
+                if more not in seen:
+                    seen.add(more)
+                    pending.append(more)
+        if pending and not found:
+            found += self._by_greed()
+        return self._ranked([work for work in found if work], complete=not pending), not pending
+
+    def grounding_faults(self) -> list[str]:
+        def grounds(name: str) -> bool:
+            event = Event(self.record.engine, self.now.seconds, Kind.FAULT, name, date=self.question.date)
+            return not self._judge(continued(self.rater, self.history, [event]), self.question).dispatch
+
+        faults = self.rater.model.faults
+        return [
+            name
+            for name, fault in faults.items()
+            if fault.reported and name not in self.history.open and grounds(name)
+        ]
+
+    def first_blocked(self, legs: Sequence[Leg]) -> BlockedLeg | None:
+        seconds, date = self.now.seconds, self.question.date
+        for number, leg in enumerate(legs, start=1):
+            date = leg.date or date
+            question = replace(self.question, hours=to_hours(seconds), date=date, next_flight=leg.hours)
+            if not (verdict := self._judge(self.history, question)).dispatch:
+                return BlockedLeg(number, leg, verdict)
+            seconds += to_seconds(leg.hours)
+        return None
+
+    def _judge(self, history: History, question: Question) -> EngineVerdict:
+        return judge_history(self.rater, self.record, history, question)
+
+    def _after(self, work: Iterable[Work]) -> EngineVerdict:
+        engine, seconds = self.record.engine, self.now.seconds
+        events = [
+            # As if from the FADEC: the advice takes it that the repair works.
+            Event(engine, seconds, Kind.REPAIR, step.subject, via=Via.LINK)
+            if step.kind == Kind.REPAIR
+            else Event(engine, seconds, Kind.INSPECTION, category=Category[step.subject])
+            for step in work
+        ]
+        return self._judge(continued(self.rater, self.history, events), self.question)
+
+    def _choices(self, work: frozenset[Work]) -> list[Work] | None:
+        """None if no more work is needed; empty if what is needed has been tried in vain."""
+        open_reasons = (reason for reason in self._after(work).reasons if reason.cleared_by)
+        return min(
+            ([s for s in reason.cleared_by if s not in work] for reason in open_reasons),
+            key=len,
+            default=None,
+        )
+
+    def _by_greed(self) -> list[frozenset[Work]]:
+        work = frozenset[Work]()
+        while choices := self._choices(work):
+            work |= {choices[0]}
+        for step in sorted(work):
+            if self._choices(work - {step}) is None:
+                work -= {step}
+        return [work] if choices is None else []
+
+    def _ranked(self, found: Sequence[frozenset[Work]], complete: bool) -> list[Plan]:
+        costs = {work: self._cost(work) for work in found}
+        prices = [cost for cost in costs.values() if cost is not None]
+        least = min(prices) if complete and prices and len(prices) == len(found) else -1
+        fewest = min(map(len, found), default=0) if complete else 0
+        plans = [
+            Plan(tuple(sorted(work)), cost, self._after(work), len(work) == fewest, cost == least)
+            for work, cost in costs.items()
+        ]
+
+        def merit(plan: Plan) -> tuple[object, ...]:
+            bought = plan.after.remaining_hours
+            return (
+                not plan.cheapest,
+                len(plan.work),
+                plan.cost or 0,
+                -(1e9 if bought is None else bought),
+                plan.work,
+            )
+
+        plans.sort(key=merit)
+        smallest = next((plan for plan in plans if plan.smallest), None)
+        shown = plans[:MAX_PLANS]
+        return shown if smallest is None or smallest in shown else [*shown[:-1], smallest]
+
+    def _cost(self, work: Iterable[Work]) -> float | None:
+        faults = (self.rater.model.faults.get(step.subject) for step in work if step.kind == Kind.REPAIR)
+        costs = [fault.repair_cost if fault else None for fault in faults]
+        return None if None in costs else sum(cost or 0 for cost in costs)

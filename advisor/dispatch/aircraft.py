@@ -1,0 +1,75 @@
+"""An aircraft is GO when each position has one engine, and each engine is GO."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from advisor.dispatch.reasons import Reason, listed
+from advisor.dispatch.verdict import EngineVerdict
+from advisor.model import Model
+from advisor.units import MILLION, json_rate
+
+DUAL_ENGINE_GUIDE = 1e-3  # per million hours: the 1e-9 per hour of 14 CFR 25.1309
+
+
+@dataclass(frozen=True)
+class AircraftVerdict:
+    aircraft: str
+    engines: list[EngineVerdict]  # by position
+    reasons: list[Reason]
+    dual_engine_rate: float | None  # for a twin whose engines both have a rate
+
+    @property
+    def dispatch(self) -> bool:
+        return not self.reasons
+
+    @property
+    def risk(self) -> str:
+        if self.dual_engine_rate is None:
+            return "not known"
+        above = self.dual_engine_rate > DUAL_ENGINE_GUIDE
+        note = f", above {DUAL_ENGINE_GUIDE:g}: for a limited time only (ARP5107B 8.2)" if above else ""
+        return f"{self.dual_engine_rate:.3g} per million h{note}"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "aircraft": self.aircraft,
+            "dispatch": self.dispatch,
+            "engines": [engine.engine for engine in self.engines],
+            "dual_engine_rate": json_rate(self.dual_engine_rate),
+            "reasons": [str(reason) for reason in self.reasons],
+        }
+
+
+def dual_engine_rate(first: float, second: float, flight_hours: float, diversion_hours: float) -> float:
+    """ARP5107B Eq. 28, and with equal rates Eq. 26. All rates are per million hours."""
+    diversion = min(diversion_hours, flight_hours / 2)  # an airport is never further than that
+    return 2 * diversion * (1 - diversion / flight_hours) * first * second / MILLION if diversion else 0.0
+
+
+def judge_aircraft(
+    model: Model, name: str, engines: Sequence[EngineVerdict], next_flight: float | None
+) -> AircraftVerdict:
+    ordered = sorted(engines, key=lambda engine: engine.position or 0)
+    reasons = list(_misfits(model.aircraft.engines, ordered))
+    rates = [engine.lotc_rate for engine in ordered if engine.lotc_rate is not None]
+    risk = None
+    if len(rates) == model.aircraft.engines == 2 and not reasons:
+        risk = dual_engine_rate(
+            rates[0], rates[1], next_flight or model.flight_hours, model.aircraft.diversion_hours
+        )
+    reasons += [Reason(f"Engine {e.engine} is NO-GO", "See its reasons") for e in ordered if not e.dispatch]
+    return AircraftVerdict(name, ordered, reasons, risk)
+
+
+def _misfits(positions: int, engines: Sequence[EngineVerdict]) -> Iterator[Reason]:
+    for position in sorted({*range(1, positions + 1), *(engine.position or 0 for engine in engines)}):
+        there = [engine.engine for engine in engines if engine.position == position]
+        if not there:
+            yield Reason(f"No engine is on record at position {position}", "Record its install")
+        elif position > positions:
+            cause = f"{there[0]} is at position {position}, but the model's aircraft has {positions} engines"
+            yield Reason(cause, "Correct the install, or aircraft.engines in the model")
+        elif len(there) > 1:
+            cause = f"{listed(there, 'and')} are on record at the same position, {position}"
+            yield Reason(cause, "Record the removal of the one that came off")

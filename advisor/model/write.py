@@ -1,0 +1,17 @@
+"""Writes a model file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from advisor.model.build import parse_model
+from advisor.model.schema import FORMAT
+
+
+def model_text(keys: Mapping[str, Any], comment: str, origin: str) -> str:
+    """The text of a model with these keys, checked by reading it back."""
+    header = "".join(f"# {''.join(filter(str.isprintable, line))}\n" for line in comment.splitlines())
+    text = header + tomli_w.dumps({"format": FORMAT, **keys})
+    parse_model(text, f"{origin}, as a model")
+    return text

@@ -1,0 +1,55 @@
+"""An engine's entries as an auditor reads them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from advisor.events import Event, Kind
+from advisor.files.export import LOG_COLUMNS, log_row
+from advisor.records.journal import Journal
+from advisor.units import show_hours
+
+COLUMNS = (*LOG_COLUMNS, "entry", "voids", "voided_by", "recorded_via", "recorded_by", "recorded_at")
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    event: Event
+    voided_by: int | None
+    recorded_by: str
+    recorded_at: str
+
+    @property
+    def row(self) -> list[object]:
+        event = self.event
+        audit = [
+            event.entry,
+            event.voids,
+            self.voided_by,
+            event.via.value,
+            self.recorded_by,
+            self.recorded_at,
+        ]
+        return [*log_row(event), *audit]
+
+    @property
+    def summary(self) -> str:
+        event = self.event
+        detail = {
+            Kind.INSPECTION: str(event.category or ""),
+            Kind.EXTENSION: f"{event.code} by {show_hours(event.amount_seconds or 0)}",
+            Kind.INSTALL: f"on {event.aircraft}, position {event.position}",
+            Kind.VOID: f"of entry {event.voids}",
+        }.get(event.kind, event.code)
+        return f"{event.kind} {detail}".rstrip()
+
+    def as_json(self) -> dict[str, Any]:
+        return dict(zip(COLUMNS, self.row, strict=True))
+
+
+def audit_trail(journal: Journal, engine: str) -> Iterator[AuditEntry]:
+    """In order of hours, voided entries included."""
+    entries = journal.entries(engine)
+    voided_by = {entry.event.voids: entry.event.entry for entry in entries}
+    for event, recorded_at, recorded_by in sorted(entries, key=lambda entry: entry.event.seconds):
+        yield AuditEntry(event, voided_by.get(event.entry), recorded_by, recorded_at)
