@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import sys
 from dataclasses import dataclass
 
@@ -76,3 +78,26 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("TLD_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        pytest.skip("needs chromium on the PATH, or in TLD_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script error, or on a request to anywhere but this machine."""
+    problems = []
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.on("pageerror", problems.append)
+        page.on("request", lambda request: "://127.0.0.1:" in request.url or problems.append(request.url))
+        yield page
+    assert problems == []

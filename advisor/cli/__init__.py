@@ -5,11 +5,20 @@ from advisor.console import Commands
 _HOMES = {
     "check": "verdicts:check",
     "status": "verdicts:status",
+    "advise": "advice:advise",
+    "serve": "pages:serve",
+    "card": "pages:card",
+    "release": "pages:release",
     "init": "entries:init",
     "import": "entries:import_log",
     "record": "entries:record",
+    "void": "audit:void",
+    "history": "audit:history",
+    "export": "audit:export",
+    "change-model": "audit:change_model",
     "watch": "link:watch",
     "rate": "models:rate",
+    "convert": "convert:convert",
     "models": "models:models",
 }
 

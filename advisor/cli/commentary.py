@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from advisor.cli.show import field, show_headline
 from advisor.console import say
-from advisor.core import rater_for
-from advisor.dispatch.verdict import Question, judge
+from advisor.dispatch.verdict import NOW
 from advisor.events import Event, Kind
 from advisor.records.journal import Journal
-from advisor.records.status import engine_record
+from advisor.records.status import JournalFleet
 from advisor.units import show_hours
 
 
@@ -23,7 +22,7 @@ class Commentary:
             say(f"{port}: {f'{problem}; trying again' if problem else 'link is up'}")
 
     def engine_changed(self, journal: Journal, engine: str, events: Sequence[Event]) -> None:
-        verdict = judge(rater_for(journal.model()), engine_record(journal, engine), Question())
+        (verdict,) = JournalFleet(journal).verdict(NOW, engine).engines
         news = [event for event in events if event.kind != Kind.HOURS]
         summary = (verdict.state, verdict.category, [reason.remedy for reason in verdict.reasons])
         with self._lock:

@@ -1,28 +1,25 @@
 """Commands that add to a journal."""
 
-import datetime
 from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from advisor.cli.options import date_option, db_option, hours_option, log_argument
+from advisor.cli.options import db_option, log_argument
 from advisor.cli.show import show_engine
 from advisor.console import json_option, model_argument, say, say_json
 from advisor.core import rater_for
-from advisor.dispatch.verdict import NOW, judge
-from advisor.errors import InputError, nearest
-from advisor.events import NEEDS_CODE, Event, Kind, parse_category, parse_kind
+from advisor.dispatch.verdict import NOW
+from advisor.errors import nearest
 from advisor.files.flags import reads_file
 from advisor.files.log import read_log
 from advisor.files.options import ReadOptions
+from advisor.files.typed import typed_event
 from advisor.model import load_model
 from advisor.progress import progress_bar
 from advisor.records import entering
 from advisor.records.journal import open_journal
-from advisor.records.status import engine_record
-from advisor.text import tidy
-from advisor.units import to_seconds
+from advisor.records.status import JournalFleet
 
 
 @click.command()
@@ -79,59 +76,28 @@ def import_log(model: str, log: Path, db: Path, by: str | None, as_json: bool, r
 @click.argument("code", required=False, default="")
 @db_option
 @click.option("--engine", required=True, metavar="E", help="The engine's serial number.")
-@hours_option("--hours", "Its hours at the event.", required=True)
+@click.option("--hours", required=True, metavar="H", help="Its hours at the event.")
 @click.option("--category", default="", help="Of an inspection: ST, LT or MDD. Default: all.")
-@date_option
-@hours_option("--amount", "The hours of an extension.")
+@click.option("--date", default="", metavar="D", help="As 2026-01-31. Default: today.")
+@click.option("--amount", default="", metavar="H", help="The hours of an extension.")
 @click.option("--by", default="", help="Who did or approved it.")
 @click.option("--note", default="", help="Free text.")
 @click.option("--aircraft", default="", help="Of an install: the registration.")
-@click.option("--position", type=int, help="Of an install: the engine position.")
+@click.option("--position", default="", metavar="N", help="Of an install: the engine position.")
 @json_option
-def record(
-    event: str,
-    code: str,
-    db: Path,
-    engine: str,
-    hours: float,
-    category: str,
-    date: datetime.date | None,
-    amount: float | None,
-    by: str,
-    note: str,
-    aircraft: str,
-    position: int | None,
-    as_json: bool,
-) -> None:
+def record(db: Path, engine: str, as_json: bool, **fields: str) -> None:
     """Add one event to the journal.
 
     EVENT is fault, repair, inspection, extension, hours, lotc, install, remove or checked.
 
     Example: tld record repair T2_A --db fleet.db --engine E1 --hours 1234:30 --by "Line 2"
     """
-    kind = parse_kind(event)
-    if code and kind not in NEEDS_CODE and kind != Kind.LOTC:
-        hint = "; give its category with --category" if kind == Kind.INSPECTION else ""
-        raise InputError(f"{kind} takes no code{hint}")
     with open_journal(db) as journal, journal.writing():
-        model = journal.model()
         known = journal.name_of(engine)
         warning = None if known else f"{engine} is new to this journal{nearest(engine, journal.engines())}."
-        new = Event(
-            engine=known or tidy(engine),
-            seconds=to_seconds(hours),
-            kind=kind,
-            code=code,
-            category=parse_category(category) if kind == Kind.INSPECTION else None,
-            date=date or model.today(),
-            amount_seconds=None if amount is None else to_seconds(amount),
-            by=by.strip(),
-            note=note,
-            aircraft=tidy(aircraft),
-            position=position,
-        )
+        new = typed_event(fields, known or engine, journal.model())
         entry = entering.record(journal, new)
-        verdict = judge(rater_for(model), engine_record(journal, new.engine), NOW)
+        (verdict,) = JournalFleet(journal).verdict(NOW, new.engine).engines
     if as_json:
         say_json({"entry": entry, "new_engine": not known, "verdict": verdict.as_json()})
     else:

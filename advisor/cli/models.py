@@ -58,7 +58,7 @@ def models(name: str | None, as_json: bool) -> None:
     if name and as_json:
         say_json({"text": load_model(name).text})
     elif name:
-        print(load_model(name).text, end="")
+        sys.stdout.buffer.write(load_model(name).text.encode())
     elif as_json:
         say_json({"models": bundled_models()})
     else:

@@ -1,13 +1,18 @@
 """Arguments and options that several commands share."""
 
 import functools
+import sys
 from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import click
 
 from advisor.console import PATH, Decorator
 from advisor.dispatch.verdict import Question
+from advisor.errors import InputError
+from advisor.files.flags import reads_file
 from advisor.files.typed import typed_date, typed_hours
 
 
@@ -24,20 +29,48 @@ def hours_option(name: str, description: str, *, required: bool = False) -> Deco
 log_argument: Decorator = click.argument("log", type=PATH)
 db_option: Decorator = click.option("--db", type=PATH, required=True, metavar="FILE", help="The journal.")
 engine_option: Decorator = click.option("--engine", metavar="E", help="Only this engine.")
+aircraft_option: Decorator = click.option(
+    "--aircraft", metavar="A", help="Only this aircraft, with its engines."
+)
+output_option: Decorator = click.option(
+    "--output", "-o", type=PATH, metavar="FILE", help="Default: standard output."
+)
 date_option: Decorator = click.option(
     "--date", metavar="D", callback=_parsed_by(typed_date), help="As 2026-01-31. Default: today."
 )
 
 
 def asks_question(command: Callable[..., None]) -> Callable[..., None]:
-    """Hands --hours, --date and --next-flight to the command as `question`."""
+    """Hands the options to the command as `question`."""
 
     @hours_option("--hours", "The engine's hours now. Default: its latest record.")
     @date_option
     @hours_option("--next-flight", "The next flight's hours. Default: the model's flight_hours.")
+    @click.option("--faults-on-one-engine-only", is_flag=True, help="The stricter rule for an aircraft.")
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
-        question = Question(*(arguments.pop(name) for name in ("hours", "date", "next_flight")))
+        question = Question(*(arguments.pop(field.name) for field in fields(Question)))
         command(**arguments, question=question)
 
     return with_options
+
+
+def reads_log_or_journal(command: Callable[..., None]) -> Callable[..., None]:
+    """MODEL and LOG, or --db."""
+    command = click.option("--db", type=PATH, metavar="FILE", help="A journal, in place of MODEL and LOG.")(
+        reads_file(command)
+    )
+    return click.argument("model", required=False)(click.argument("log", type=PATH, required=False)(command))
+
+
+def write_output(path: Path | None, text: str) -> None:
+    """As UTF-8, whatever the terminal's encoding."""
+    if path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+        return
+    if path.is_file():
+        with path.open("rb") as existing:
+            if existing.read(15) == b"SQLite format 3":
+                raise InputError(f"{path}: is a journal, and is never overwritten")
+    path.write_bytes(text.encode())

@@ -4,6 +4,7 @@ import sys
 from typing import NoReturn
 
 from advisor.console import EXIT_NO_GO, say, say_json
+from advisor.dispatch.aircraft import AircraftVerdict
 from advisor.dispatch.clocks import Clock
 from advisor.dispatch.fleet import Verdict
 from advisor.dispatch.verdict import EngineVerdict
@@ -39,8 +40,23 @@ def show_engine(verdict: EngineVerdict) -> None:
             text += f" ({deadline.category}, {deadline.strategy} from {show_hours(deadline.start)})"
             text += f", and by {deadline.due_date}" if deadline.due_date else ""
         field("Due", f"{show_hours(deadline.due)}: {text}")
+    if verdict.aircraft:
+        field("Fitted", f"{verdict.aircraft}, position {verdict.position}")
     for note in verdict.notes:
         field("Note", note)
+
+
+def show_aircraft(verdict: AircraftVerdict) -> None:
+    engines = ", ".join(engine.engine for engine in verdict.engines)
+    say()
+    say(
+        f"{go_word(verdict.dispatch)}  aircraft {verdict.aircraft} with {engines}",
+        "green" if verdict.dispatch else "red",
+    )
+    for reason in verdict.reasons:
+        field("Because", str(reason))
+    if verdict.dual_engine_rate is not None:
+        field("Dual LOTC", verdict.risk)
 
 
 def show_verdict(verdict: Verdict) -> None:
@@ -48,7 +64,9 @@ def show_verdict(verdict: Verdict) -> None:
         if position:
             say()
         show_engine(engine)
-    if len(verdict.engines) > 1:
+    for aircraft in verdict.aircraft:
+        show_aircraft(aircraft)
+    if len(verdict.engines) > 1 and len(verdict.aircraft) != 1:
         grounded = sum(not engine.dispatch for engine in verdict.engines)
         say()
         say(f"Engines: {len(verdict.engines) - grounded:,} GO, {grounded:,} NO-GO")

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from advisor.api import check_log, fleet_status
-from advisor.cli.options import asks_question, db_option, engine_option, log_argument
+from advisor.cli.options import aircraft_option, asks_question, db_option, engine_option, log_argument
 from advisor.cli.show import finish
 from advisor.console import json_option, model_argument
 from advisor.dispatch.verdict import Question
@@ -18,27 +18,38 @@ from advisor.model import load_model
 @model_argument
 @log_argument
 @engine_option
+@aircraft_option
 @asks_question
 @json_option
 @reads_file
 def check(
-    model: str, log: Path, engine: str | None, question: Question, as_json: bool, reading: ReadOptions
+    model: str,
+    log: Path,
+    engine: str | None,
+    aircraft: str | None,
+    question: Question,
+    as_json: bool,
+    reading: ReadOptions,
 ) -> None:
     """GO or NO-GO from a log, storing nothing.
 
     Example: tld check policy log.csv --engine E1 --next-flight 7:30
     """
-    finish(check_log(load_model(model), log, question, engine=engine, reading=reading), as_json)
+    finish(
+        check_log(load_model(model), log, question, engine=engine, aircraft=aircraft, reading=reading),
+        as_json,
+    )
 
 
 @click.command()
 @db_option
 @engine_option
+@aircraft_option
 @asks_question
 @json_option
-def status(db: Path, engine: str | None, question: Question, as_json: bool) -> None:
+def status(db: Path, engine: str | None, aircraft: str | None, question: Question, as_json: bool) -> None:
     """GO or NO-GO from the journal.
 
     Example: tld status --db fleet.db --engine E1
     """
-    finish(fleet_status(db, question, engine=engine), as_json)
+    finish(fleet_status(db, question, engine=engine, aircraft=aircraft), as_json)

@@ -1,0 +1,101 @@
+"""The command that says what to do next."""
+
+import sys
+from pathlib import Path
+
+import click
+import msgspec
+
+from advisor.api import open_fleet
+from advisor.cli.options import aircraft_option, asks_question, engine_option, reads_log_or_journal
+from advisor.cli.show import field, show_aircraft, show_engine
+from advisor.console import EXIT_NO_GO, json_option, say, say_json
+from advisor.dispatch import advice as advising
+from advisor.dispatch.advice import Advice, Leg
+from advisor.dispatch.fleet import Fleet, Verdict
+from advisor.dispatch.verdict import Question
+from advisor.errors import InputError
+from advisor.files.options import ReadOptions
+from advisor.files.typed import parse_row, typed_legs
+from advisor.units import show_hours, to_hours, to_seconds
+
+
+@click.command()
+@reads_log_or_journal
+@engine_option
+@aircraft_option
+@asks_question
+@click.option("--what-if", multiple=True, metavar="EVENT", help='Suppose an event, such as "repair T2_A".')
+@click.option("--legs", default="", metavar="H,H...", help="Planned flights, such as 2.5,7:30,3@2026-02-06.")
+@json_option
+def advise(
+    model: str | None,
+    log: Path | None,
+    db: Path | None,
+    reading: ReadOptions,
+    engine: str | None,
+    aircraft: str | None,
+    question: Question,
+    what_if: tuple[str, ...],
+    legs: str,
+    as_json: bool,
+) -> None:
+    """What to do next, and what would happen if.
+
+    For a NO-GO: the smallest and cheapest work that gives GO. For a GO: what falls due next, and which
+    faults would ground the engine. Nothing is stored. Exit status 1 for NO-GO, or if a leg cannot be flown.
+
+    Example: tld advise --db fleet.db --engine E1 --what-if "repair CCDL" --legs 2.5,7:30
+    """
+    planned = [Leg(*leg) for leg in typed_legs(legs)]
+    question = advising.before_first_leg(question, planned)
+    with open_fleet(model, log, db, reading) as fleet:
+        verdict = fleet.verdict(question, engine, aircraft)
+        if what_if and len(verdict.engines) > 1:
+            raise InputError("--what-if needs --engine")
+        advices = [_advise(fleet, e.engine, e.seconds, question, what_if, planned) for e in verdict.engines]
+    if what_if:
+        verdict = Verdict([advices[0].verdict], [])
+    if as_json:
+        say_json({**verdict.as_json(), "what_if": list(what_if), "advice": [a.as_json() for a in advices]})
+    else:
+        if what_if:
+            say(f"WHAT IF: {'; '.join(what_if)}. Nothing is stored, and this is no release.", "yellow")
+        for position, advice in enumerate(advices):
+            if position:
+                say()
+            _show(advice)
+        for plane in verdict.aircraft:
+            show_aircraft(plane)
+    sys.exit(0 if verdict.dispatch and not any(advice.blocked_leg for advice in advices) else EXIT_NO_GO)
+
+
+def _advise(
+    fleet: Fleet, engine: str, seconds: int, question: Question, what_if: tuple[str, ...], legs: list[Leg]
+) -> Advice:
+    model, record = fleet.rater.model, fleet.record_in_company(engine, question)
+    events = (parse_row(f"{to_hours(seconds):f} {line}", engine, model) for line in what_if)
+    dated = [msgspec.structs.replace(e, date=e.date or question.date or model.today()) for e in events]
+    return advising.advise(fleet.rater, advising.supposing(fleet.rater, record, dated), question, legs)
+
+
+def _show(advice: Advice) -> None:
+    verdict = advice.verdict
+    show_engine(verdict)
+    for plan in advice.plans:
+        field("Work" if advice.beyond_work else "For GO", f"{plan}: {plan.outcome}")
+    if advice.plans and advice.beyond_work:
+        field(
+            "", "That alone is not enough. " + " ".join(f"{reason.remedy}." for reason in advice.beyond_work)
+        )
+    if not advice.search_complete:
+        field("", "There are too many ways to try them all; a smaller or cheaper one may exist.")
+    if verdict.dispatch:
+        for due in verdict.deadlines[:1]:
+            field("Next", f"{due.subject}, in {show_hours(due.due - verdict.seconds)}")
+        field("Grounds it", ", ".join(advice.grounding_faults) or "no single further fault")
+    if blocked := advice.blocked_leg:
+        departure = f"{show_hours(to_seconds(blocked.leg.hours))} from {show_hours(blocked.verdict.seconds)}"
+        say(f"  NO-GO for leg {blocked.number} ({departure}): {blocked.verdict.reasons[0].cause}.", "red")
+    elif advice.legs:
+        field("Legs", f"All {len(advice.legs)} can be flown, if no further fault appears.")

@@ -1,0 +1,78 @@
+"""The command that makes a model file from other formats."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from advisor.cli.options import hours_option, output_option, write_output
+from advisor.console import PATH, Number, json_option, say_json
+from advisor.errors import InputError
+from advisor.files.faults import read_fault_sheet
+from advisor.files.flags import reads_file
+from advisor.files.options import ReadOptions
+from advisor.model.write import model_text
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+@hours_option("--flight-hours", "The average flight.")
+@click.option(
+    "--rate-unit", type=click.Choice(["per_million_hours", "per_hour"]), help="If the headers do not say."
+)
+@click.option("--base-rate", type=Number(0), help="The LOTC rate with no fault, in that unit.")
+@hours_option("--st", "The ST limit.")
+@hours_option("--lt", "The LT limit.")
+@hours_option("--st-inspection", "Puts ST under PIR, with this interval.")
+@hours_option("--lt-inspection", "Puts LT under PIR, with this interval.")
+@click.option("--name", help="The model's name. Default: the file's.")
+@output_option
+@json_option
+@reads_file
+def convert(
+    files: tuple[Path, ...],
+    flight_hours: float | None,
+    rate_unit: str | None,
+    base_rate: float | None,
+    name: str | None,
+    output: Path | None,
+    as_json: bool,
+    reading: ReadOptions,
+    **intervals: float | None,
+) -> None:
+    """Make a model file from a fault table or catalogue.
+
+    Example: tld convert catalogue.xlsx --flight-hours 2 --st 150 --lt 500 > engine.toml
+    """
+    if len(files) > 1:
+        raise InputError("a table or catalogue is one file")
+    keys = read_fault_sheet(files[0], rate_unit, reading)
+    if flight_hours is None:
+        raise InputError("give the average flight with --flight-hours")
+    head: dict[str, Any] = {"name": name or files[0].stem, "flight_hours": flight_hours}
+    comment = "Made by tld convert."
+    if base_rate is not None:
+        head["base_rate"] = base_rate
+    elif "rate_unit" in keys:
+        comment += "\nbase_rate is 0 until you give it: the hydromechanical and uncovered faults."
+    if len(limits := _limits(intervals)) < 2:
+        comment += "\nA category has no dispatch until it has its [limits.ST] or [limits.LT]."
+    text = model_text({**head, **keys, **({"limits": limits} if limits else {})}, comment, str(files[0]))
+    if as_json:
+        say_json({"text": text})
+    if output or not as_json:
+        write_output(output, text)
+
+
+def _limits(intervals: dict[str, float | None]) -> dict[str, dict[str, object]]:
+    limits: dict[str, dict[str, object]] = {}
+    for category in ("st", "lt"):
+        hours, inspection = intervals[category], intervals[f"{category}_inspection"]
+        if hours is not None:
+            strategy = (
+                {"strategy": "PIR", "inspection_hours": inspection} if inspection else {"strategy": "MEL"}
+            )
+            limits[category.upper()] = {"hours": hours, **strategy}
+        elif inspection is not None:
+            raise InputError(f"--{category}-inspection needs --{category}")
+    return limits

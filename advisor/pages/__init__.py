@@ -1,0 +1,1 @@
+"""HTML that the board, the printed papers, the reports and the training console share."""

@@ -1,0 +1,100 @@
+"""Who may talk to a server: the right Host, the token, and writes from its own pages only."""
+
+import ipaddress
+import secrets
+from collections.abc import Iterable
+from urllib.parse import parse_qsl, urlsplit
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from advisor.errors import InputError
+from advisor.pages.render import templates
+
+MAX_FORM_BYTES = 64 << 10
+_COOKIE = "tld_token"
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",  # a cached page could be an old GO
+}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def failure_page(status: int, message: str) -> Response:
+    return HTMLResponse(
+        templates().get_template("failure.html").render(status=status, message=message), status
+    )
+
+
+async def read_form(request: Request) -> dict[str, str]:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MAX_FORM_BYTES:
+            raise InputError(f"the form is larger than {MAX_FORM_BYTES >> 10} KiB")
+    return dict(parse_qsl(body.decode(errors="replace"), keep_blank_values=True))
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, token: str | None, host_names: Iterable[str]) -> None:
+        self._app, self._token = app, token
+        self._host_names = {name.lower() for name in host_names}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        if scope["type"] == "http":
+            await (self._own_answer(Request(scope)) or self._app)(scope, receive, send_with_headers)
+
+    def _own_answer(self, request: Request) -> Response | None:
+        if not self._is_own_host(request):
+            return failure_page(
+                400, "This server does not go by that name. Start it with --allow-host to add one."
+            )
+        if request.method not in ("GET", "HEAD") and not _is_same_origin(request):
+            return failure_page(403, "Changes are accepted only from this server's own pages.")
+        if self._token is None:
+            return None
+        if self._is_token(request.query_params.get("token")):
+            # Out of the address bar and the history, into a cookie.
+            response = RedirectResponse("/", 303)
+            response.set_cookie(_COOKIE, self._token, httponly=True, samesite="strict")
+            return response
+        bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+        if self._is_token(request.cookies.get(_COOKIE)) or self._is_token(bearer):
+            return None
+        return failure_page(401, "This server needs its token.")
+
+    def _is_token(self, given: str | None) -> bool:
+        return secrets.compare_digest((given or "").encode(errors="replace"), (self._token or "").encode())
+
+    def _is_own_host(self, request: Request) -> bool:
+        """Another site's name that resolves to this machine must not reach it (DNS rebinding)."""
+        try:
+            host = urlsplit(f"//{request.headers.get('host', '')}").hostname or ""
+        except ValueError:
+            return False
+        local_address = (request.scope.get("server") or [None])[0]
+        return is_loopback(host) or host == local_address or host in self._host_names
+
+
+def _is_same_origin(request: Request) -> bool:
+    """Browsers always say where a write comes from. What says nothing is a script, not another site."""
+    headers = request.headers
+    origin = headers.get("origin") or headers.get("referer")
+    if origin is not None and origin.partition("://")[2].split("/")[0].lower() != headers["host"].lower():
+        return False
+    return headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
