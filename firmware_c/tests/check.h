@@ -9,5 +9,6 @@ void check_that(bool holds, const char *what, const char *file, int line);
 void test_table(void);
 void test_lookup(void);
 void test_diagram(void);
+void test_lives(void);
 
 #endif

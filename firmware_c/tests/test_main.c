@@ -18,6 +18,7 @@ int main(void)
     test_table();
     test_lookup();
     test_diagram();
+    test_lives();
     printf("%d passed, %d failed\n", passed, failed);
     return failed != 0;
 }
