@@ -153,7 +153,7 @@ def test_1024_faults():
 def test_a_tree_too_large_is_refused():
     rng = np.random.default_rng(0)
     top = " | ".join(" & ".join(f"X{n}" for n in rng.choice(300, 3, replace=False)) for _ in range(900))
-    with pytest.raises(InputError, match="limit of 2,000,000 nodes"):
+    with pytest.raises(InputError, match="limit of 8,000,000 nodes"):
         tree(top, **{f"X{n}": 1 for n in range(300)})
 
 

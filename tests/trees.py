@@ -100,3 +100,34 @@ def dual_channel_text(components):
     names = ["CPU_A", "PSU_A", "CPU_B", "PSU_B", *(f"S{channel}{i}" for i in functions for channel in "AB")]
     faults = "".join(f"[faults.{name}]\nrate = {1 + n % 7}\n" for n, name in enumerate(names))
     return f'format = 1\nrate_unit = "per_million_hours"\nflight_hours = 5\nlotc = "{lost}"\n{faults}'
+
+
+def industrial_tree(events, probability=0.001, seed=1):
+    """Open-PSA text for a plant: redundant trains of local parts, which share layers of support systems."""
+    rng, gates, unused = random.Random(seed), [], [f"e{n}" for n in range(events)]
+
+    def gate(kind, inputs):
+        references = "".join(f'<event name="{name}"/>' for name in inputs)
+        gates.append(
+            f'<define-gate name="g{len(gates)}"><{kind}>{references}</{kind.split()[0]}></define-gate>'
+        )
+        return f"g{len(gates) - 1}"
+
+    def parts(count):
+        return [unused.pop() for _ in range(count)]
+
+    power = [gate("or", parts(4)) for _ in range(4)]
+    supports = [gate("or", [*parts(3), gate("and", rng.sample(power, 2))]) for _ in range(8)]
+    systems = []
+    while len(unused) >= 12:
+        trains = [
+            gate("or", [*parts(2), gate("and", parts(2)), *rng.sample(supports + power, 2)]) for _ in range(3)
+        ]
+        systems.append(gate(rng.choice(["and", 'atleast min="2"']), trains))
+    gate("or", [gate("and", rng.sample(systems, 2)) for _ in systems] + [gate('atleast min="3"', systems)])
+    data = (
+        f'<define-basic-event name="e{n}"><float value="{probability}"/></define-basic-event>'
+        for n in range(events)
+    )
+    tree = f'<define-fault-tree name="plant">{"".join(gates)}</define-fault-tree>'
+    return f"<opsa-mef>{tree}<model-data>{''.join(data)}</model-data></opsa-mef>"

@@ -18,6 +18,7 @@ _HOMES = {
     "change-model": "audit:change_model",
     "watch": "link:watch",
     "rate": "models:rate",
+    **{name: f"analysis:{name}" for name in ("analyze", "limit", "sweep", "cost", "interval", "report")},
     "convert": "convert:convert",
     "models": "models:models",
 }

@@ -1,7 +1,6 @@
 """The command that makes a model file from other formats."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -12,15 +11,24 @@ from advisor.files.faults import read_fault_sheet
 from advisor.files.flags import reads_file
 from advisor.files.options import ReadOptions
 from advisor.model.write import model_text
+from advisor.openpsa.convert import read_open_psa
+from advisor.openpsa.document import is_xml
+from advisor.units import MILLION
 
 
 @click.command()
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
-@hours_option("--flight-hours", "The average flight.")
+@hours_option("--mission-hours", "Of a tree: its mission, which becomes the flight.")
+@click.option("--top", metavar="GATE", help="Of a tree: its top gate, if there are several.")
+@hours_option("--flight-hours", "Of a table or catalogue: the average flight.")
 @click.option(
     "--rate-unit", type=click.Choice(["per_million_hours", "per_hour"]), help="If the headers do not say."
 )
-@click.option("--base-rate", type=Number(0), help="The LOTC rate with no fault, in that unit.")
+@click.option(
+    "--base-rate",
+    type=Number(0),
+    help="The LOTC rate with no fault: per million hours, or in the table's unit.",
+)
 @hours_option("--st", "The ST limit.")
 @hours_option("--lt", "The LT limit.")
 @hours_option("--st-inspection", "Puts ST under PIR, with this interval.")
@@ -31,6 +39,8 @@ from advisor.model.write import model_text
 @reads_file
 def convert(
     files: tuple[Path, ...],
+    mission_hours: float | None,
+    top: str | None,
     flight_hours: float | None,
     rate_unit: str | None,
     base_rate: float | None,
@@ -40,24 +50,36 @@ def convert(
     reading: ReadOptions,
     **intervals: float | None,
 ) -> None:
-    """Make a model file from a fault table or catalogue.
+    """Make a model file from a tree or a spreadsheet.
+
+    FILE is a fault tree in the Open-PSA exchange format, in one file or several; or a fault table or
+    catalogue as CSV or a workbook.
 
     Example: tld convert catalogue.xlsx --flight-hours 2 --st 150 --lt 500 > engine.toml
     """
-    if len(files) > 1:
-        raise InputError("a table or catalogue is one file")
-    keys = read_fault_sheet(files[0], rate_unit, reading)
-    if flight_hours is None:
-        raise InputError("give the average flight with --flight-hours")
-    head: dict[str, Any] = {"name": name or files[0].stem, "flight_hours": flight_hours}
+    if (hours := flight_hours if mission_hours is None else mission_hours) == 0:
+        raise InputError("a flight or mission must be longer than 0 h")
+    if all(map(is_xml, files)):
+        keys = read_open_psa(files, hours, top)
+    elif len(files) > 1:
+        raise InputError("several files must all be Open-PSA; a table or catalogue is one file")
+    else:
+        keys = {
+            "name": files[0].stem,
+            "flight_hours": hours,
+            **read_fault_sheet(files[0], rate_unit, reading),
+        }
+        if hours is None:
+            raise InputError("give the average flight with --flight-hours")
+    keys["name"] = name or keys["name"]
     comment = "Made by tld convert."
     if base_rate is not None:
-        head["base_rate"] = base_rate
+        keys["base_rate"] = base_rate / (MILLION if "lotc" in keys and rate_unit != "per_hour" else 1)
     elif "rate_unit" in keys:
         comment += "\nbase_rate is 0 until you give it: the hydromechanical and uncovered faults."
     if len(limits := _limits(intervals)) < 2:
         comment += "\nA category has no dispatch until it has its [limits.ST] or [limits.LT]."
-    text = model_text({**head, **keys, **({"limits": limits} if limits else {})}, comment, str(files[0]))
+    text = model_text({**keys, **({"limits": limits} if limits else {})}, comment, str(files[0]))
     if as_json:
         say_json({"text": text})
     if output or not as_json:

@@ -63,6 +63,12 @@ def reads_log_or_journal(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("model", required=False)(click.argument("log", type=PATH, required=False)(command))
 
 
+def report_options(command: Callable[..., None]) -> Callable[..., None]:
+    return output_option(
+        click.option("--csv", type=PATH, metavar="FOLDER", help="Also write the tables here.")(command)
+    )
+
+
 def write_output(path: Path | None, text: str) -> None:
     """As UTF-8, whatever the terminal's encoding."""
     if path is None:

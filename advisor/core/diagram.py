@@ -10,8 +10,9 @@ from advisor.errors import InputError
 from advisor.model import Model
 from advisor.model.expression import Algebra, Expression, names_in
 
-MAX_NODES = 2_000_000  # those made on the way count too
-_BUDGETS = (10_000, 200_000, MAX_NODES)
+MAX_NODES = 8_000_000  # those made on the way count too
+_ROUNDS = ((10_000, 4), (200_000, 4), (1_500_000, 2), (MAX_NODES, 1))  # a budget, and how many orders get it
+_WORTH_COMPARING = 200_000
 _SMALL_ENOUGH_PER_FAULT = 2
 
 
@@ -29,16 +30,18 @@ class Diagram:
 def build_diagram(model: Model, roots: Sequence[Expression | None]) -> Diagram:
     """The smallest diagram that a few variable orders give. A root of None is false."""
     expressions = [root for root in roots if root is not None]
-    for budget in _BUDGETS:
-        best = None
-        for order in _variable_orders(model, expressions):
-            diagram = _build_in_order(model, roots, order, budget)
-            if diagram and (best is None or diagram.node_count < best.node_count):
-                best = diagram
-            if best and (budget == MAX_NODES or best.node_count <= _SMALL_ENOUGH_PER_FAULT * len(order)):
-                break
-        if best:
-            return best
+    orders = list(_variable_orders(model, expressions))
+    for budget, entrants in _ROUNDS:
+        built, gates_done = [], {}
+        for position, order in enumerate(orders[:entrants]):
+            diagram, gates_done[position] = _build_in_order(model, roots, order, budget)
+            if diagram:
+                built.append(diagram)
+                if budget > _WORTH_COMPARING or diagram.node_count <= _SMALL_ENOUGH_PER_FAULT * len(order):
+                    break
+        if built:
+            return min(built, key=lambda diagram: diagram.node_count)
+        orders = [orders[position] for position in sorted(gates_done, key=lambda n: -gates_done[n])]
     raise InputError(
         f"{model.origin}: lotc: the decision diagram would pass the limit of {MAX_NODES:,} nodes; "
         "simplify the tree, or replace an independent subtree by one component"
@@ -47,7 +50,8 @@ def build_diagram(model: Model, roots: Sequence[Expression | None]) -> Diagram:
 
 def _build_in_order(
     model: Model, roots: Sequence[Expression | None], order: Sequence[str], budget: int
-) -> Diagram | None:
+) -> tuple[Diagram | None, int]:
+    """The diagram, or None if it passes the budget; and how many gates were built."""
     builder = lib.tld_diagram_new(budget)
     if builder == ffi.NULL:
         raise MemoryError
@@ -56,13 +60,14 @@ def _build_in_order(
         variables = {name: lib.tld_diagram_variable(builder, level) for level, name in enumerate(order)}
         values = model.evaluate_gates(algebra, variables, [root for root in roots if root is not None])
         built = [0 if root is None else algebra.evaluate(root, values) for root in roots]
+        gates_done = sum(node != lib.TLD_DIAGRAM_FULL for node in values.values())
         if lib.TLD_DIAGRAM_FULL in built:
-            return None
+            return None, gates_done
         fault_at_level = ffi.new("uint16_t[]", [model.faults[name].index for name in order])
         exported = [lib.tld_diagram_export(builder, root, fault_at_level) for root in built]
         size = lib.tld_diagram_exported_count(builder) * ffi.sizeof("tld_node")
         nodes = bytes(ffi.buffer(lib.tld_diagram_exported(builder), size))
-        return Diagram(nodes, exported, max(2, exported[0] + 1))
+        return Diagram(nodes, exported, max(2, exported[0] + 1)), gates_done
     finally:
         lib.tld_diagram_free(builder)
 

@@ -123,6 +123,8 @@ def _check_fault(name: str, fault: FaultKeys, kind: Kind, base_rate: float) -> N
     if fault.when is not None:
         require(fault.rate is None, "rate", "a lost function has no rate of its own")
         require(fault.reported, "reported", "a lost function is always announced; use a gate")
+    if fault.weibull_shape is not None:
+        require(kind == "tree" and fault.when is None, "weibull_shape", "is for the components of a tree")
     if fault.part not in (None, "backup", "ccdl", "monitor"):
         require(fault.channel is not None, "channel", f"is missing; a {fault.part} belongs to A or B")
 
@@ -137,6 +139,7 @@ def _fault(name: str, index: int, keys: FaultKeys, scale: float) -> Fault:
         lotc_rate=None if keys.lotc_rate is None else keys.lotc_rate * scale,
         category=Category[keys.category] if keys.category else None,
         repair_cost=keys.repair_cost,
+        weibull_shape=keys.weibull_shape,
         reported=keys.reported,
         is_function=keys.when is not None,
         part=keys.part,

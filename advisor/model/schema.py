@@ -31,6 +31,7 @@ class FaultKeys(Section, frozen=True):
     lotc_rate: Amount | None = None
     category: CategoryName | None = None
     repair_cost: Amount | None = None
+    weibull_shape: Annotated[float, Meta(ge=0.2, le=20)] | None = None
     reported: bool = True
     when: str | None = None
     part: Part | None = None

@@ -37,6 +37,7 @@ class Fault:
     lotc_rate: float | None
     category: Category | None
     repair_cost: float | None
+    weibull_shape: float | None
     reported: bool
     is_function: bool
     part: Part | None

@@ -1,0 +1,1 @@
+"""TLD analysis: the fleet-average LOTC rate, and the intervals that it justifies."""

@@ -1,0 +1,46 @@
+"""The rate at many settings, here or on a Dask cluster."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from advisor.analysis.methods import estimate
+from advisor.analysis.settings import Progress, Result, Settings, no_progress
+from advisor.errors import InputError
+from advisor.model import Model, parse_model
+
+_parsed = lru_cache(maxsize=2)(parse_model)
+
+
+def sweep(
+    model: Model, points: Sequence[Settings], scheduler: str | None = None, progress: Progress = no_progress
+) -> list[Result]:
+    """A cluster gives the same results. Its workers need tld-advisor installed."""
+    if scheduler is not None:
+        return _on_cluster(model, points, scheduler, progress)
+    results: list[Result] = []
+    for point in points:
+        progress("Sweep", len(results) / len(points))
+        results.append(estimate(model, point))
+    return results
+
+
+def _on_cluster(model: Model, points: Sequence[Settings], scheduler: str, progress: Progress) -> list[Result]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs the extra `cluster`: pip install '.[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {scheduler}: {error}") from None
+    with client:
+        futures = [client.submit(_on_worker, model.text, model.origin, point, pure=False) for point in points]
+        for done, _ in enumerate(as_completed(futures, loop=client.loop), start=1):
+            progress("Sweep", done / len(points))
+        return [future.result() for future in futures]
+
+
+def _on_worker(text: str, origin: str, settings: Settings) -> Result:
+    # Dask already runs a task on each of a worker's threads.
+    return estimate(_parsed(text, origin), replace(settings, threads=settings.threads or 1))

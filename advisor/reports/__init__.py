@@ -1,0 +1,1 @@
+"""Self-contained, printable HTML reports, and their tables as CSV."""
