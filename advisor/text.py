@@ -45,7 +45,9 @@ def tidy(text: str) -> str:
 @lru_cache(maxsize=1 << 16)
 def fold(identifier: str) -> str:
     """What two spellings of one engine, fault or column have in common."""
-    return tidy(identifier).casefold()
+    folded = tidy(identifier).casefold()
+    # A spreadsheet drops the zeros before a serial number.
+    return (folded.lstrip("0") or "0") if folded.isdecimal() else folded
 
 
 def printable(text: str) -> str:

@@ -198,8 +198,7 @@ def _playable(events: Sequence[Event], engine: str | None, log: Path) -> list[Ev
 
 
 def _play(model: Model, events: Sequence[Event], speed: float, outlet: Outlet) -> None:
-    stop, today = stop_on_signals(), model.today()
-    events = [replace(event, date=event.date or today) for event in events]
+    stop = stop_on_signals()
     fadec = Fadec(model, events[0].engine, seconds=events[0].seconds, playback=True)
     station = Station(fadec, outlet)
     # Before the first heartbeat, which would else vouch for an engine without these faults.

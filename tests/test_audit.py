@@ -110,3 +110,16 @@ def test_papers(tld, log):
         and "engine &lt;b&gt;" in card.out
     )
     assert release.status == 1 and "Not released" in release.out and "Released by" not in release.out
+
+
+def test_an_export_keeps_the_doubt_of_a_silent_link(tld, db, saved):
+    with open_journal(db, load_model("policy")) as journal:
+        wire = Wire(journal, Fadec(journal.model(), "E1"))
+        assert wire.happen("1000 inspection").dispatch
+        wire.session.mark_silent()
+    assert (
+        "silent"
+        in tld("check", "policy", saved("all.csv", tld("export", "--db", db).out), "--json").engine[
+            "reasons"
+        ][0]
+    )

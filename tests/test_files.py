@@ -16,6 +16,7 @@ from advisor.files.log import read_log
 from advisor.files.numbers import parse_hours
 from advisor.files.options import ReadOptions
 from advisor.model import load_model
+from tests.support import edited, edited_text
 
 POLICY = load_model("policy")
 HEADER = "engine,hours,event,code,date,by\n"
@@ -262,3 +263,64 @@ def test_a_bad_fault_table_is_refused(tld, saved, content, cause):
 
 def test_one_western_byte_in_utf8(saved):
     assert read(saved, CLEAN.encode().replace("ë".encode(), b"\xeb", 1)) == EXPECTED
+
+
+NOTES = "engine,hours,event,code,note\nE1,1000,inspection,,"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (
+            NOTES.replace(",", ", ") + '"A check\nE1, 1010, fault, CPU_A,\n',
+            "line 2: a quotation mark is not closed",
+        ),
+        (
+            NOTES + '"A check\nE1,1010,fault,CPU_A\nE1,1020,hours,,gap 3"\n',
+            "line 2: a quotation mark is not closed",
+        ),
+        (NOTES + "\nE1,1100,inspection,73-10101,\n", "line 3: inspection takes no code"),
+        ("ESN,TSN,Hours,Event\nE1,1000,2,inspection\n", "could each be hours"),
+        ("Engine,ESN,Hours,Event\n1,894101,2,inspection\n", "could each be engine"),
+        ("engine,hours,event,code,amount,by\nE1,1,fault,T2_A,,\nE1,2,extension,T2_A,5,n/a\n", "name in by"),
+        (
+            workbook([["engine", "hours", "event", "category"], ["E1", 1, "inspection", "#REF!"]]),
+            "not '#N/A'",
+        ),
+        (workbook([["engine", "hours", "event"], ["E1", 1, "inspection"], ["=A2", "=B2", "=C2"]]), "line 3"),
+    ],
+    ids=["open quote", "closed later", "code", "TSN", "ESN", "nobody", "error cell", "formulas"],
+)
+def test_what_would_be_misread_is_refused(tld, saved, content, cause):
+    assert tld("check", "policy", saved("log.csv", content)).refused(cause)
+
+
+def test_a_note_may_span_lines(tld, saved):
+    assert tld("check", "policy", saved("log.csv", NOTES + '"Harness checked\npins 1,2,3 ok"')).status == 0
+
+
+def test_a_category_in_the_code_column(tld, saved):
+    run = tld("check", "policy", saved("log.csv", NOTES + "\nE1,1390,inspection,ST\nE1,1450,hours"), "--json")
+    assert run.engine["remaining_hours"] == -50
+
+
+def test_a_time_in_utc_falls_on_the_operators_day():
+    tokyo = edited("policy", ("format = 1", 'format = 1\ntimezone = "Asia/Tokyo"'))
+    days = {
+        parse_date(text, "dmy", tokyo.today)
+        for text in ("04AUG22 16:30Z", "04.08.2022 16:30 UTC", "2022-08-04 16:30Z")
+    }
+    assert days == {datetime.date(2022, 8, 5)}
+
+
+def test_the_order_of_simultaneous_faults_is_asked_for_where_a_rule_needs_it(tld, saved, log):
+    rule = '[[rules]]\nsequence = ["T2_A", "TLA_A"]\ncategory = "ND"\n[limits.ST]'
+    model = saved("m.toml", edited_text("policy", ("[limits.ST]", rule)))
+    assert tld("check", model, log("200 fault T2_A", "200 fault TLA_A", "100 inspection")).refused("--order")
+
+
+def test_a_column_that_looks_like_another_unit(tld, saved):
+    table = saved("t.csv", "name,rate (per million hours),lotc_rate\nA,10,2e-4\n")
+    assert tld("convert", table, "--flight-hours", 2).refused(
+        "lotc_rate does not look like per_million_hours"
+    )

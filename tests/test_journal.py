@@ -135,3 +135,24 @@ def test_no_journal_is_made_by_asking(tld, db):
 def test_an_empty_journal_is_no_go(tld, db):
     assert tld("init", "policy", "--db", db).status == 0
     assert tld("status", "--db", db).refused("no engine is on record")
+
+
+def test_a_repair_does_not_close_a_report_of_a_later_day(tld, log, journal):
+    tld(
+        "record", "fault", "CPU_A", "--db", journal, "--engine", "E1", "--hours", 1230, "--date", "2026-02-11"
+    )
+    assert tld("import", "policy", log("1230 repair CPU_A date=2026-02-10"), "--db", journal).status == 0
+    assert tld("status", "--db", journal, "--json").engine["remaining_hours"] == -5
+
+
+def test_a_new_fault_cannot_vanish_behind_an_old_repair(tld, journal):
+    record = ["--db", journal, "--engine", "E1", "--hours"]
+    tld("record", "repair", "CPU_A", *record, 1150)
+    assert tld("record", "fault", "CPU_A", *record, "1.200").refused("not clearly hours")
+    assert tld("record", "fault", "CPU_A", *record, 120).refused("would already close CPU_A")
+
+
+def test_a_serial_number_that_lost_its_zeros_is_the_same_engine(tld, log, db):
+    tld("import", "policy", log("1000 inspection engine=012345"), "--db", db)
+    tld("import", "policy", log("1010 fault 99-9 engine=12345"), "--db", db)
+    assert tld("status", "--db", db, "--engine", "012345").status == 1

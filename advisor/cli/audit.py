@@ -13,7 +13,7 @@ from advisor.dispatch.verdict import NOW, EngineVerdict
 from advisor.files.export import write_csv
 from advisor.model import load_model
 from advisor.records import corrections
-from advisor.records.audit import COLUMNS, audit_trail
+from advisor.records.audit import COLUMNS, audit_trail, export_rows
 from advisor.records.journal import open_journal
 from advisor.records.status import JournalFleet
 from advisor.units import show_hours
@@ -72,7 +72,7 @@ def export(db: Path, engine: str | None, output: Path | None, as_json: bool) -> 
             )
         else:
             text.write("\ufeff" if output else "")  # by which Excel knows UTF-8
-            write_csv(text, COLUMNS, (entry.row for entry in entries))
+            write_csv(text, COLUMNS, (row for name in engines for row in export_rows(journal, name)))
     write_output(output, text.getvalue())
 
 

@@ -25,6 +25,7 @@ class OpenFault:
     counts_from: int  # earlier than the report where it shares another fault's clock
     counts_from_date: datetime.date | None
     extension: int = 0
+    latest_report: Event | None = None  # if it was reported again
     repaired_at: int | None = None  # a repair on record that the FADEC contradicts
 
 
@@ -123,7 +124,7 @@ class _Replay:
         if event.via == Via.LINK and (known is None or known.reported):
             history.reported.add(name)
         if fault := history.open.get(name) or self.just_repaired.pop(name, None):
-            history.open[name] = fault
+            history.open[name], fault.latest_report = fault, event
             if event.date and event.seconds == fault.event.seconds:
                 fault.date = min(event.date, fault.date or event.date)
                 fault.counts_from_date = min(event.date, fault.counts_from_date or event.date)
@@ -149,6 +150,9 @@ class _Replay:
         if name not in history.open:
             # The same work may be on record both by hand and from the FADEC.
             return None if event.via == Via.LINK else f"{name} is not open at {show_hours(event.seconds)}"
+        report = history.open[name].latest_report or history.open[name].event
+        if report.seconds == event.seconds and report.date and event.date and report.date > event.date:
+            return None  # it was reported again on a later day, whichever row came first
         if name in history.reported:
             history.open[name].repaired_at = event.seconds
         else:

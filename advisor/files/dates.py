@@ -17,7 +17,8 @@ _MONTH_NUMBERS = {
     for spelling in (month, month[:3], month[:4])
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_TIME = re.compile(r",?[ t][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?( ?[ap]m)?$")
+_TIME = re.compile(r",?[ t][0-9]{1,2}:[0-9]{2}(:[0-9.]+)?( ?[ap]m)?( ?(z|utc|gmt))?$")
+_UTC_TIME = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(:[0-9.]+)? ?(z|utc|gmt)$", re.IGNORECASE)
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -63,6 +64,10 @@ def parse_date(
 ) -> datetime.date:
     """`local_day` gives the operator's day for a moment that names its time zone."""
     date = _any_date(cell, order, local_day)
+    if (time := _UTC_TIME.search(str(cell))) and not re.match("[0-9]{4}-", str(cell)) and date.year in YEARS:
+        date = local_day(
+            datetime.datetime.combine(date, datetime.time(int(time[1]), int(time[2])), datetime.UTC)
+        )
     if date.year not in YEARS:
         raise InputError(f"{date} is not between {YEARS[0]} and {YEARS[-1]}")
     return date

@@ -21,6 +21,7 @@ LAYOUT = Layout(
         "repair_cost": "cost, cost of repair, price",
     },
     required=("name|code", "category|lotc_rate"),
+    rivals=("dispatch level", "dispatch category", "tld category"),
     numeric=("rate", "lotc_rate", "repair_cost"),
 )
 _CATEGORIES = {

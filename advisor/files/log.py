@@ -21,7 +21,7 @@ LAYOUT = Layout(
         "event": "event type, type, action, entry type, record type, activity",
         "code": "fault code, fault, message number, message no, message, msg, msg no, msg number, "
         "maintenance message, fault message, fault id, fault name",
-        "category": "cat, dispatch category, tld category, inspection category",
+        "category": "cat, dispatch category, tld category, inspection category, inspection type",
         "date": "event date, day, date time, timestamp, date found, discovery date, entry date",
         "amount": "extension, extension hours, extension amount",
         "by": "approved by, approver, signed by, done by, performed by, mechanic, technician",
@@ -32,8 +32,10 @@ LAYOUT = Layout(
         "voided_by": "",
     },
     required=("engine", "hours", "event"),
+    rivals=("esn", "tsn", "time since new", "engine serial number", "inspection category", "inspection type"),
     numeric=("hours", "amount"),
 )
+_WITHOUT_CODE = (Kind.INSPECTION, Kind.HOURS)
 _OTHER_WORDS = {"repaired": "repair", "inspected": "inspection", "installed": "install", "removed": "remove"}
 
 
@@ -54,7 +56,7 @@ def read_log(path: str | PathLike[str], model: Model, options: ReadOptions | Non
             check_event(event)
         except InputError as error:
             raise table.error(row, error) from None
-    return _oldest_first(events, options.order, table.path)
+    return _oldest_first(events, options.order, table.path, model)
 
 
 def _event_rows(table: Table) -> list[int]:
@@ -99,6 +101,7 @@ def _events(table: Table, model: Model) -> list[Event]:
         if column in table.headers:
             cells = table.cells(column)
             cells[:] = [cell if this == kind else "" for cell, this in zip(cells, kinds, strict=True)]
+    _move_categories_out_of_codes(table, kinds)
     columns = (
         table.identifiers("engine"),
         table.convert("hours", seconds_of, 0),
@@ -118,6 +121,24 @@ def _events(table: Table, model: Model) -> list[Event]:
     return list(map(Event, *columns))
 
 
+def _move_categories_out_of_codes(table: Table, kinds: list[Kind]) -> None:
+    """Passing over a code would credit an ST inspection to LT too, or drop the fault that it found."""
+    codes, categories = table.cells("code"), table.cells("category")
+    for row in (row for row, kind in enumerate(kinds) if kind in _WITHOUT_CODE and codes[row] != ""):
+        code = fold(as_text(codes[row]))
+        if (
+            kinds[row] == Kind.INSPECTION
+            and code in ("st", "lt", "mdd")
+            and fold(str(categories[row])) in ("", code)
+        ):
+            categories[row] = code
+        elif code not in ("-", "n/a", "none", "nil"):
+            raise table.error(
+                row, f"{kinds[row]} takes no code; if {quoted(codes[row])} is a fault, give it its own row"
+            )
+        codes[row] = ""
+
+
 def _position(cell: object) -> int:
     text = as_text(cell).lstrip("#")
     if not (text.isascii() and text.isdigit() and len(text) < 3):
@@ -125,7 +146,7 @@ def _position(cell: object) -> int:
     return int(text)
 
 
-def _oldest_first(events: list[Event], order: RowOrder | None, path: Path) -> list[Event]:
+def _oldest_first(events: list[Event], order: RowOrder | None, path: Path, model: Model) -> list[Event]:
     """Only rows at the same hours depend on the file's order, but there it decides what is open."""
     if order:
         return events[::-1] if order == "newest-first" else events
@@ -136,10 +157,10 @@ def _oldest_first(events: list[Event], order: RowOrder | None, path: Path) -> li
             if later.seconds > earlier.seconds:
                 return events
             falling = falling or later.seconds < earlier.seconds
-    return [event for rows in engines for event in _turned(rows, path)] if falling else events
+    return [event for rows in engines for event in _turned(rows, path, model)] if falling else events
 
 
-def _turned(newest_first: list[Event], path: Path) -> list[Event]:
+def _turned(newest_first: list[Event], path: Path, model: Model) -> list[Event]:
     """A reversed export turns rows at equal hours too; a spreadsheet's descending sort does not."""
     turned: list[Event] = []
     open_faults: set[str] = set()
@@ -148,12 +169,17 @@ def _turned(newest_first: list[Event], path: Path) -> list[Event]:
         if_turned, if_kept = _open_after(open_faults, rows), _open_after(open_faults, rows[::-1])
         if if_turned is None and if_kept is not None:
             rows, if_turned = rows[::-1], if_kept
-        elif if_turned is not None and if_kept is not None and if_kept - if_turned:
-            raise InputError(
-                f"{path}, line {rows[-1].line}: the hours run downwards, so it is not clear whether "
-                f"{min(if_kept - if_turned)} was repaired before or after its report at {show_hours(seconds)}; "
-                "say how rows at equal hours run, with --order newest-first or --order oldest-first"
-            )
+        elif if_turned is not None and if_kept is not None:
+            arrived = if_turned - open_faults
+            ordered = [set(rule.sequence) & arrived for rule in model.rules]
+            if unclear := if_kept - if_turned or next(
+                (faults for faults in ordered if len(faults) > 1), set()
+            ):
+                raise InputError(
+                    f"{path}, line {rows[-1].line}: the hours run downwards, so the order of the rows about "
+                    f"{' and '.join(sorted(unclear))} at {show_hours(seconds)} is not clear, and it matters; "
+                    "say how rows at equal hours run, with --order newest-first or --order oldest-first"
+                )
         open_faults = open_faults if if_turned is None else if_turned
         turned += rows
     return turned

@@ -16,6 +16,7 @@ from advisor.files.options import ReadOptions
 from advisor.text import fold, tidy
 
 MAX_TITLE_ROWS = 50
+_SMALLEST_PER_MILLION = 0.01
 _CHUNK_ROWS = 4096
 _NOTHING = ("", "-", "\u2013", "\u2014", "n/a", "N/A")  # in an optional cell
 
@@ -29,6 +30,7 @@ class Layout:
     synonyms: Mapping[str, str]  # each column's other headers, separated by commas
     required: Sequence[str]  # "a|b" needs either
     numeric: Sequence[str] = ()
+    rivals: Sequence[str] = ()  # synonyms so definite that even a column's own name does not outrank them
 
 
 @dataclass(frozen=True)
@@ -80,19 +82,21 @@ class Table:
 
     def rate_unit(self, columns: Sequence[str], given: str | None) -> str:
         """As the user or the headers say. The two units are a millionfold apart, so none is assumed."""
-        said = set()
-        for header in (fold(self.headers.get(column, "")) for column in columns):
-            if re.search(r"million|fpmh|1e\+?0?6|10\^?6|10\^?-6|e-0?6", header):
-                said.add("per_million_hours")
-            elif re.search(r"(per[ _]|/ ?)(flight[ _])?(f?h|hr|hour)\b", header):
-                said.add("per_hour")
-        if len(said | {given} - {None}) != 1:
-            cause = "disagree on" if said else "do not give"
+        said = {column: _unit_in(self.headers.get(column, "")) for column in columns}
+        units = {given, *said.values()} - {None}
+        if len(units) != 1 or (unit := units.pop()) is None:
+            cause = "disagree on" if any(said.values()) else "do not give"
             raise InputError(
                 f"{self.path}: the headers{' and --rate-unit' * bool(given)} {cause} the rates' unit; "
                 "it is --rate-unit per_million_hours or per_hour"
             )
-        return given or said.pop()
+        for column in (column for column in columns if not given and not said[column]):
+            largest = max(self.convert(column, self.number, 0.0), default=0)
+            if largest and (largest < _SMALLEST_PER_MILLION) != (unit == "per_hour"):
+                raise InputError(
+                    f"{self.path}: {column} does not look like {unit}; if it is, say so with --rate-unit"
+                )
+        return unit
 
     def convert(self, column: str, parse: Callable[[object], T], empty: T) -> list[T]:
         """Each distinct cell is parsed once."""
@@ -106,7 +110,7 @@ class Table:
         return list(map(parsed.__getitem__, cells))
 
     def texts(self, column: str) -> list[str]:
-        return self.convert(column, as_text, "")
+        return self.convert(column, lambda cell: "" if cell in _NOTHING else as_text(cell), "")
 
     def identifiers(self, column: str) -> list[str]:
         return self.convert(column, lambda cell: tidy(as_text(cell)), "")
@@ -149,6 +153,12 @@ class Table:
                 yield row
 
 
+def _unit_in(header: str) -> str | None:
+    if re.search(r"million|fpmh|1e\+?0?6|10\^?6|10\^?-6|e-0?6", fold(header)):
+        return "per_million_hours"
+    return "per_hour" if re.search(r"(per[ _]|/ ?)(flight[ _])?(f?h|hr|hour)\b", fold(header)) else None
+
+
 def as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))  # a serial number that a spreadsheet took for a number
@@ -169,10 +179,12 @@ def _match_columns(cells: Sequence[object], layout: Layout, options: ReadOptions
         found[name] = exact or [position for position, key in enumerate(keys) if key == _key(header)]
     taken = set(chain.from_iterable(found.values()))
     for name in layout.synonyms.keys() - found.keys():
-        for spellings in ({_key(name)}, set(map(_key, layout.synonyms[name].split(","))) - {""}):
-            if where := [n for n, key in enumerate(keys) if key in spellings and n not in taken]:
-                found[name] = where
-                break
+        synonyms = set(map(_key, layout.synonyms[name].split(","))) - {""}
+        if _key(name) in keys:
+            synonyms = {_key(name), *synonyms.intersection(map(_key, layout.rivals))}
+        found[name] = [
+            position for position, key in enumerate(keys) if key in synonyms and position not in taken
+        ]
     return {name: where for name, where in found.items() if where}
 
 
@@ -186,6 +198,8 @@ def _best_header(grid: Grid, layout: Layout, options: ReadOptions) -> _Header | 
     rows = grid.rows()
     for line, cells in islice(rows, MAX_TITLE_ROWS):
         found = _match_columns(cells, layout, options)
+        if not any(cells):
+            continue
         if best is None or (len(found), len(cells)) > (len(best.found), len(best.cells)):
             best = _Header(grid, rows, line, cells, found)
         if not _missing(found, layout, options):

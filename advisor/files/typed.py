@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from advisor.errors import InputError, quoted
 from advisor.events import BY_HAND, NEEDS_CODE, Event, Kind, check_event, parse_category, parse_kind
 from advisor.files.dates import date_order_of, parse_date
-from advisor.files.numbers import parse_hours
+from advisor.files.numbers import decimal_mark_of, parse_hours
 from advisor.model import Model
 from advisor.text import tidy
 from advisor.units import to_seconds
@@ -58,7 +58,7 @@ def typed_event(
 def typed_hours(text: str, what: str) -> float:
     """Hours from an option or a form, where no other number can settle a doubtful comma."""
     try:
-        hours = parse_hours(text, None if "," in text else "point")
+        hours = parse_hours(text, decimal_mark_of([text], comma_separated=True))
     except InputError:
         raise InputError(f"{what}: {quoted(text)} is not clearly hours; write 12345.5 or 12345:30") from None
     to_seconds(hours, what)

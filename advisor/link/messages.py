@@ -91,7 +91,7 @@ def chain_start(engine: str, serial: int) -> int:
 
 
 def chain_after(chain: int, event: Event) -> int:
-    """Dates are left out: a recording that is played again on another day is the same history."""
+    """Dates are left out, so that setting a FADEC's calendar does not rewrite its history."""
     return zlib.crc32(_pack_event(event), chain)
 
 

@@ -40,7 +40,12 @@ def record(journal: Journal, event: Event, recorded_by: str | None = None) -> in
             latest = max([link.state.seconds if link else 0, *(e.seconds for e in in_force(stored))])
             if event.seconds < latest:
                 raise below_latest(event.engine, event.seconds, latest)
-        check_additions(rater_for(model), stored, [event], journal.path)
+        rater = rater_for(model)
+        check_additions(rater, stored, [event], journal.path)
+        if event.kind == Kind.FAULT and event.code not in replay(rater, in_force([*stored, event])).open:
+            raise InputError(
+                f"a repair on record would already close {event.code} at {show_hours(event.seconds)}; check the hours"
+            )
         return journal.append(event.engine, [event], recorded_by or current_user())[0]
 
 

@@ -125,6 +125,8 @@ class Journal:
         """As first spelt, or None if the engine is not on record."""
         with self.reading():
             row = self._sql.execute("SELECT name FROM engines WHERE key = ?", (fold(engine),)).fetchone()
+        if row and fold(str(row[0])) != fold(engine):
+            raise self.database.damaged("its list of engines is wrong")
         return row[0] if row else None
 
     def entries(self, engine: str) -> list[Entry]:
