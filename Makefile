@@ -1,11 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-C_SOURCES := $(wildcard firmware_c/core/*.[ch] firmware_c/host/*.[ch]) firmware_c/build_binding.py
-CORE := $(wildcard firmware_c/core/*.c)
-STRICT := -std=c11 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror -Ifirmware_c/core
-SANITIZE := -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+BOUND := $(wildcard firmware_c/core/*.[ch] firmware_c/host/*.[ch]) firmware_c/build_binding.py
 
-.PHONY: install demo test lint test-c bench clean
+.PHONY: install demo test lint hil soak bench clean
 
 install: .venv/installed
 
@@ -21,10 +19,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-c:
-	@mkdir -p build
-	$(CC) $(STRICT) $(SANITIZE) -Ifirmware_c/host $(CORE) firmware_c/host/*.c firmware_c/tests/test_*.c -lm -o build/test_core
-	build/test_core
+# A board of your own: make hil HIL=--tld-device=/dev/ttyACM0
+hil: .venv/installed-test $(if $(shell command -v arm-none-eabi-gcc),firmware)
+	$(BIN)/pytest -q --pyargs hil.contract --junitxml=build/hil.xml --tld-model=$(MODEL) --tld-firmware=$(IMAGE) $(HIL)
+
+# The fault tests at full length, with their figures.
+soak: .venv/installed-test
+	$(BIN)/pytest -q -s tests/faults --long
 
 bench: .venv/installed-bench
 	$(BIN)/python -m compileall -q advisor
@@ -37,11 +38,12 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml $(C_SOURCES) | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
-	@$(BIN)/python -m compileall -q advisor fadec_sim hil
+.venv/installed: pyproject.toml $(BOUND) | $(BIN)/python
+	$(PIP) --editable .
 	@touch $@
 
-.venv/installed-%: pyproject.toml $(C_SOURCES) | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
-	@touch $@ .venv/installed
+.venv/installed-%: pyproject.toml $(BOUND) | $(BIN)/python
+	$(PIP) --editable '.[$*]'
+	@touch $@ .venv/installed $(if $(filter dev bench,$*),.venv/installed-test)
+
+include firmware_c/firmware.mk

@@ -17,9 +17,11 @@ _HOMES = {
     "export": "audit:export",
     "change-model": "audit:change_model",
     "watch": "link:watch",
+    "arinc429": "link:arinc429",
     "rate": "models:rate",
     **{name: f"analysis:{name}" for name in ("analyze", "limit", "sweep", "cost", "interval", "report")},
     "convert": "convert:convert",
+    "compile": "models:compile_model",
     "models": "models:models",
 }
 

@@ -1,10 +1,12 @@
 """Commands on a model alone."""
 
 import sys
+from pathlib import Path
+from advisor.core.source import c_files
 
 import click
 
-from advisor.console import EXIT_NO_GO, json_option, model_argument, say, say_json
+from advisor.console import EXIT_NO_GO, PATH, json_option, model_argument, say, say_json
 from advisor.core import rater_for
 from advisor.model import Category, bundled_models, load_model
 from advisor.units import json_rate, show_rate
@@ -65,3 +67,24 @@ def models(name: str | None, as_json: bool) -> None:
         for bundled in bundled_models():
             model = load_model(bundled)
             say(f"{bundled:<14}{model.kind:<11}{len(model.faults):>3} faults  {model.name}")
+
+
+@click.command("compile")
+@model_argument
+@click.option("--output", "-o", type=PATH, default=".", metavar="FOLDER", help="Default: this one.")
+@json_option
+def compile_model(model: str, output: Path, as_json: bool) -> None:
+    """Write the lookup table, as C and as a binary.
+
+    Example: tld compile dual-channel -o build/model
+    """
+    rater = rater_for(load_model(model))
+    files = {name: text.encode() for name, text in c_files(rater).items()} | {"tld_model.bin": rater.table}
+    output.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (output / name).write_bytes(content)
+    table_bytes, work_bytes = len(rater.table), rater.lookup.work_bytes
+    if as_json:
+        say_json({"files": [str(output / name) for name in files], "table_bytes": table_bytes, "work_bytes": work_bytes})
+    else:
+        say(f"Wrote {', '.join(files)} in {output}: a table of {table_bytes:,} bytes, needing {work_bytes:,} of RAM.")

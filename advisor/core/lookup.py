@@ -36,6 +36,8 @@ class Basis(IntEnum):
     UNKNOWN_FAULT = lib.TLD_UNKNOWN_FAULT
     TOO_MANY = lib.TLD_TOO_MANY
     NO_TABLE = lib.TLD_NO_TABLE
+    SILENT = lib.TLD_SILENT
+    OTHER_MODEL = lib.TLD_OTHER_MODEL
 
 
 _CATEGORIES, _BASES = tuple(Category), tuple(Basis)

@@ -10,7 +10,7 @@ typedef struct {
     size_t count;
 } trial;
 
-static tld_result undecided(unsigned basis)
+tld_result tld_undecided(unsigned basis)
 {
     return (tld_result){TLD_NO_RATE, TLD_NO_RULE, TLD_ND, (uint8_t)basis};
 }
@@ -81,7 +81,7 @@ static void tighten_by_combination(tld_result *result, const trial *self, double
 static tld_result tightened_by_subsets(tld_result result, const trial *self)
 {
     if (!first_combination(self, 1)) {
-        return undecided(TLD_TOO_MANY);
+        return tld_undecided(TLD_TOO_MANY);
     }
     do {
         const double rate = rate_of_combination(self);
@@ -96,7 +96,7 @@ static tld_result judge_tree(tld_result result, const trial *self, uint8_t *crit
 {
     bool cause_ruled_out = false;
     if (!first_combination(self, 0)) {
-        return undecided(TLD_TOO_MANY);
+        return tld_undecided(TLD_TOO_MANY);
     }
     do {
         const double rate = rate_of_combination(self);
@@ -115,7 +115,7 @@ static tld_result judge_tree(tld_result result, const trial *self, uint8_t *crit
         }
     } while (next_combination(self, 0));
     if (result.rate < 0) {
-        return undecided(TLD_CONTROL_LOST);
+        return tld_undecided(TLD_CONTROL_LOST);
     }
     return cause_ruled_out ? tightened_by_subsets(result, self) : result;
 }
@@ -147,7 +147,7 @@ tld_result tld_lookup_critical(const tld_table *table, const uint16_t *faults, s
 {
     const tld_header *header = table->header;
     if (header == NULL) {
-        return undecided(TLD_NO_TABLE);
+        return tld_undecided(TLD_NO_TABLE);
     }
     tld_result result = {TLD_NO_RATE, TLD_NO_RULE, TLD_FULL_UP, TLD_RATED};
     trial self;
@@ -168,7 +168,7 @@ tld_result tld_lookup_critical(const tld_table *table, const uint16_t *faults, s
             continue;
         }
         if (fault >= header->fault_count) {
-            return undecided(TLD_UNKNOWN_FAULT);
+            return tld_undecided(TLD_UNKNOWN_FAULT);
         }
         if (self.pass.failed[fault] == 0) {
             self.pass.failed[fault] = 1;

@@ -37,7 +37,9 @@ enum {
     TLD_CONTROL_LOST,  /* ND: the top event is true */
     TLD_UNKNOWN_FAULT, /* ND: an index that the table does not have */
     TLD_TOO_MANY,      /* ND: over TLD_MAX_COMBINATIONS of causes would have to be tried */
-    TLD_NO_TABLE       /* ND: the table did not pass validation */
+    TLD_NO_TABLE,      /* ND: the table did not pass validation */
+    TLD_SILENT,        /* ND, from an annunciator: no heartbeat */
+    TLD_OTHER_MODEL    /* ND, from an annunciator: the FADEC was built from another model */
 };
 
 typedef struct {
@@ -46,6 +48,9 @@ typedef struct {
     uint8_t category; /* TLD_FULL_UP to TLD_ND */
     uint8_t basis;
 } tld_result;
+
+/* ND without a rate, on this basis. */
+tld_result tld_undecided(unsigned basis);
 
 /* Scratch for tld_lookup(): about 10 bytes a node and 14 a fault. */
 size_t tld_work_bytes(const tld_table *table);

@@ -10,5 +10,6 @@ void test_table(void);
 void test_lookup(void);
 void test_diagram(void);
 void test_lives(void);
+void test_link(void);
 
 #endif

@@ -79,7 +79,7 @@ static void test_without_tree(void)
 
 static void test_batch_equals_single(sample block, size_t rows)
 {
-    enum { WIDTH = 3, CHOICES = 8, ROWS = CHOICES * CHOICES * CHOICES };
+    enum { WIDTH = 4, CHOICES = 8, ROWS = CHOICES * CHOICES * CHOICES };
     static const uint16_t choices[CHOICES] = {TLD_NO_FAULT, X, A, Y, B, F, M, FAULT_COUNT};
     uint16_t faults[2 * ROWS][WIDTH];
     double rates[2 * ROWS];
@@ -89,7 +89,7 @@ static void test_batch_equals_single(sample block, size_t rows)
     tld_table_open(&table, &block, sizeof block);
     for (size_t row = 0; row < 2 * ROWS; row++) {
         for (size_t i = 0; i < WIDTH; i++) {
-            faults[row][i] = choices[(row >> (3 * i)) % CHOICES];
+            faults[row][i] = choices[(row % ROWS >> (3 * i)) % CHOICES];
         }
     }
     void *work = malloc(tld_batch_work_bytes(&table) + (table.header == NULL));

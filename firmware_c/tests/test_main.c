@@ -19,6 +19,7 @@ int main(void)
     test_lookup();
     test_diagram();
     test_lives();
+    test_link();
     printf("%d passed, %d failed\n", passed, failed);
     return failed != 0;
 }
