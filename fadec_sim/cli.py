@@ -3,6 +3,7 @@
 import functools
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -32,20 +33,22 @@ from advisor.link.ports import DEFAULT_BAUD
 from advisor.model import Model, load_model
 from advisor.text import fold
 from advisor.units import MAX_HOURS, show_hours, to_hours, to_seconds
+from fadec_sim.bus import Bus
 from fadec_sim.fadec import Fadec
 from fadec_sim.failures import Wear, random_history
-from fadec_sim.outlets import Outlet, Place
+from fadec_sim.outlets import Place
 from fadec_sim.station import Station
 
 commands = Commands(
     "fadec-sim",
     "A simulated dual-channel FADEC on a serial port or a socket.",
-    {name: f"{__name__}:{name}" for name in ("play", "fly", "manual")},
+    {name: f"{__name__}:{name}" for name in ("play", "fly", "manual", "words")},
 )
 main = commands.run
 
 _HOURS = Number(0, MAX_HOURS)
 _engine_option = click.option("--engine", default="E1", metavar="E", help="The engine's serial number.")
+_arinc_option = click.option("--arinc429", is_flag=True, help="Send ARINC 429 words, by the model's map.")
 _speed_option = click.option(
     "--speed",
     type=Number(0, 1e12, min_open=True),
@@ -56,7 +59,7 @@ _speed_option = click.option(
 )
 
 
-def _has_place(command: Callable[..., None]) -> Callable[..., None]:
+def has_place(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--listen", metavar="HOST:PORT", help="Serve TCP here.")
     @click.option("--pty", type=PATH, help="Make PATH a link to a new virtual serial port.")
     @click.option("--port", metavar="DEVICE", help="Use a port that exists.")
@@ -74,23 +77,33 @@ def _has_place(command: Callable[..., None]) -> Callable[..., None]:
 @click.command()
 @model_argument
 @click.argument("log", type=PATH)
-@_has_place
+@has_place
+@_arinc_option
 @_speed_option
 @click.option("--engine", metavar="E", help="Which of the log's engines.")
 @reads_file
-def play(model: str, log: Path, place: Place, speed: float, engine: str | None, reading: ReadOptions) -> None:
+def play(
+    model: str,
+    log: Path,
+    place: Place,
+    arinc429: bool,
+    speed: float,
+    engine: str | None,
+    reading: ReadOptions,
+) -> None:
     """Let a log's events happen, and then report until stopped.
 
     Example: fadec-sim play policy log.csv --listen 127.0.0.1:7000 --speed 100
     """
     loaded = load_model(model)
     events = _playable(read_log(log, loaded, reading), engine, log)
-    _play(loaded, events, speed, place.open())
+    _play(loaded, events, speed, place, arinc429)
 
 
 @click.command()
 @model_argument
-@_has_place
+@has_place
+@_arinc_option
 @_speed_option
 @_engine_option
 @click.option("--seed", default=1, show_default=True, help="The same seed gives the same failures.")
@@ -102,6 +115,7 @@ def play(model: str, log: Path, place: Place, speed: float, engine: str | None, 
 def fly(
     model: str,
     place: Place,
+    arinc429: bool,
     speed: float,
     engine: str,
     seed: int,
@@ -117,18 +131,19 @@ def fly(
     check_event(Event(engine, 0, Kind.HOURS))
     events = random_history(Wear(loaded, engine, seed, accelerate), hours, repair_after)
     if place.is_given:
-        _play(loaded, events, speed, place.open())
+        _play(loaded, events, speed, place, arinc429)
     else:
         write_csv(sys.stdout, LOG_COLUMNS, map(log_row, events))
 
 
 @click.command()
 @model_argument
-@_has_place
+@has_place
+@_arinc_option
 @_engine_option
 @click.option("--hours", type=_HOURS, default=0, metavar="H", help="The engine's hours at the start.")
 @json_option
-def manual(model: str, place: Place, engine: str, hours: float, as_json: bool) -> None:
+def manual(model: str, place: Place, arinc429: bool, engine: str, hours: float, as_json: bool) -> None:
     """Take events from standard input, one on a line, until it ends.
 
     A line is HOURS EVENT [CODE], such as `1100 fault T2_A`, `1120 quiet T2_A` or `1200 inspection`;
@@ -139,8 +154,7 @@ def manual(model: str, place: Place, engine: str, hours: float, as_json: bool) -
     loaded = load_model(model)
     check_event(Event(engine, 0, Kind.HOURS))
     fadec = Fadec(loaded, engine, seconds=to_seconds(hours, "--hours"))
-    outlet = place.open()
-    with Station(fadec, outlet) as station:
+    with closing(place.open()) as outlet, Station(fadec, outlet, arinc429=arinc429) as station:
         _report(station, outlet.name, None, as_json)
         for line in filter(None, map(str.strip, sys.stdin)):
             try:
@@ -148,6 +162,23 @@ def manual(model: str, place: Place, engine: str, hours: float, as_json: bool) -
                 _report(station, outlet.name, None, as_json)
             except InputError as error:
                 _report(station, outlet.name, str(error), as_json)
+
+
+@click.command()
+@model_argument
+@click.argument("faults", metavar="[FAULT]...", nargs=-1)
+@_engine_option
+@click.option("--hours", type=_HOURS, default=0, metavar="H", help="The engine's hours.")
+def words(model: str, faults: tuple[str, ...], engine: str, hours: float) -> None:
+    """Print one round of ARINC 429 words, in hex.
+
+    Example: fadec-sim words dual-channel T2_A --hours 1100 > words.txt
+    """
+    fadec = Fadec(load_model(model), engine, seconds=to_seconds(hours))
+    for fault in faults:
+        fadec.apply(Event(engine, fadec.seconds, Kind.FAULT, fault))
+    for word in Bus(fadec).words():
+        say(f"{word:08X}")
 
 
 def _obey(station: Station, line: str) -> None:
@@ -197,15 +228,14 @@ def _playable(events: Sequence[Event], engine: str | None, log: Path) -> list[Ev
     return playable
 
 
-def _play(model: Model, events: Sequence[Event], speed: float, outlet: Outlet) -> None:
+def _play(model: Model, events: Sequence[Event], speed: float, place: Place, arinc429: bool) -> None:
     stop = stop_on_signals()
     fadec = Fadec(model, events[0].engine, seconds=events[0].seconds, playback=True)
-    station = Station(fadec, outlet)
     # Before the first heartbeat, which would else vouch for an engine without these faults.
     opening = [event for event in events if event.seconds == fadec.seconds]
     for event in opening:
         fadec.apply(event)
-    with station:
+    with closing(place.open()) as outlet, Station(fadec, outlet, arinc429=arinc429) as station:
         say(f"{fadec.engine} on {outlet.name}, from {show_hours(fadec.seconds)}")
         station.play(events[len(opening) :], speed, stop)
         if not stop.is_set():

@@ -18,7 +18,8 @@ _CHUNK = 1 << 16
 class TcpOutlet:
     """Sends to everyone who is connected."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, poll_seconds: float = POLL_SECONDS) -> None:
+        self._poll_seconds, self.connections = poll_seconds, 0
         host, port = parse_address(address)
         try:
             self._server = socket.create_server(
@@ -31,13 +32,14 @@ class TcpOutlet:
 
     def read(self) -> bytes:
         data = b""
-        for ready in select.select([self._server, *self._clients], [], [], POLL_SECONDS)[0]:
+        for ready in select.select([self._server, *self._clients], [], [], self._poll_seconds)[0]:
             if ready is self._server:
                 with suppress(OSError):
                     client = self._server.accept()[0]
                     client.setblocking(False)
                     client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     self._clients = [*self._clients, client]
+                    self.connections += 1
                 continue
             piece = b""
             with suppress(OSError):
@@ -61,7 +63,8 @@ class TcpOutlet:
 class PtyOutlet:
     """A virtual serial port, with `path` as a link to it."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, poll_seconds: float = POLL_SECONDS) -> None:
+        self._poll_seconds = poll_seconds
         if not hasattr(os, "openpty"):
             raise InputError("this system has no virtual serial ports; use --listen")
         import tty
@@ -81,7 +84,7 @@ class PtyOutlet:
 
     def read(self) -> bytes:
         with suppress(BlockingIOError):
-            if select.select([self._master], [], [], POLL_SECONDS)[0]:
+            if select.select([self._master], [], [], self._poll_seconds)[0]:
                 return os.read(self._master, _CHUNK)
         return b""
 
@@ -100,10 +103,10 @@ class PtyOutlet:
 class DeviceOutlet:
     """A port that exists already. It is opened again after a failure."""
 
-    def __init__(self, name: str, baud: int) -> None:
-        self.name, self._baud = name, baud
+    def __init__(self, name: str, baud: int, poll_seconds: float = POLL_SECONDS) -> None:
+        self.name, self._baud, self._poll_seconds = name, baud, poll_seconds
         try:
-            self._port: Port = open_port(name, baud, POLL_SECONDS)
+            self._port: Port = open_port(name, baud, self._poll_seconds)
         except LinkDownError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -114,7 +117,7 @@ class DeviceOutlet:
             self._port.close()
             time.sleep(POLL_SECONDS)
             with suppress(LinkDownError):
-                self._port = open_port(self.name, self._baud, POLL_SECONDS)
+                self._port = open_port(self.name, self._baud, self._poll_seconds)
             return b""
 
     def write(self, data: bytes) -> None:
@@ -140,9 +143,11 @@ class Place(NamedTuple):
     def is_given(self) -> bool:
         return (self.listen, self.pty, self.port) != (None, None, None)
 
-    def open(self) -> Outlet:
+    def open(self, poll_seconds: float = POLL_SECONDS) -> Outlet:
         if [self.listen, self.pty, self.port].count(None) != 2:
             raise InputError("give one of --listen, --pty and --port")
         if self.pty is not None:
-            return PtyOutlet(self.pty)
-        return TcpOutlet(self.listen) if self.listen is not None else DeviceOutlet(self.port or "", self.baud)
+            return PtyOutlet(self.pty, poll_seconds)
+        if self.listen is not None:
+            return TcpOutlet(self.listen, poll_seconds)
+        return DeviceOutlet(self.port or "", self.baud, poll_seconds)

@@ -10,16 +10,18 @@ from advisor.events import Event
 from advisor.link.messages import HEARTBEAT_PERIOD
 from advisor.link.ports import Port
 from advisor.units import HOUR
+from fadec_sim.bus import Bus
 from fadec_sim.fadec import Fadec
 
 _TICK_SECONDS = 0.25
 
 
 class Station:
-    """Runs within a `with` block, and closes the port after it."""
+    """Runs within a `with` block."""
 
-    def __init__(self, fadec: Fadec, port: Port) -> None:
+    def __init__(self, fadec: Fadec, port: Port, *, arinc429: bool = False) -> None:
         self.fadec, self.port = fadec, port
+        self._bus = Bus(fadec) if arinc429 else None
         self.plugged_in = True
         self._lock = threading.RLock()
         self._stop = threading.Event()
@@ -33,14 +35,13 @@ class Station:
     def __exit__(self, *_: object) -> None:
         self._stop.set()
         self._thread.join()
-        self.port.close()
 
     @contextmanager
     def changing(self) -> Iterator[Fadec]:
         """What is done to the FADEC in this block goes out together at its end."""
         with self._lock:
             yield self.fadec
-            self._send(self.fadec.announce())
+            self._announce()
 
     def play(self, events: Sequence[Event], hours_per_second: float, stop: threading.Event) -> None:
         """Lets the events, which are in order, happen at their hours. Returns after the last."""
@@ -60,10 +61,13 @@ class Station:
         while not self._stop.is_set():
             data = self.port.read()
             with self._lock:
-                if data and self.plugged_in:
+                if data and not self._bus:
                     self._send(self.fadec.answer(data))
                 if time.monotonic() - self._last_sent >= HEARTBEAT_PERIOD:
-                    self._send(self.fadec.announce())
+                    self._announce()
+
+    def _announce(self) -> None:
+        self._send((self._bus or self.fadec).announce())
 
     def _send(self, data: bytes) -> None:
         if data and self.plugged_in:

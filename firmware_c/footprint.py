@@ -20,7 +20,9 @@ class Function:
 
 
 def tool(name: str, *arguments: str) -> str:
-    return subprocess.run([f"arm-none-eabi-{name}", *arguments], check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        [f"arm-none-eabi-{name}", *arguments], check=True, capture_output=True, text=True
+    ).stdout
 
 
 def pushed_bytes(operation: str, operands: str) -> int:
@@ -51,7 +53,9 @@ def read_functions(listing: str) -> dict[str, Function]:
             target = re.search(r"<([^+>]+)", operands)
             if target and operation.startswith(("b", "cb")) and target[1] != name:
                 functions[name].calls.add(target[1])
-            falls_through = operation not in ("b", "bx") and not (operation in ("pop", "ldmia", "ldr") and "pc" in operands)
+            falls_through = operation not in ("b", "bx") and not (
+                operation in ("pop", "ldmia", "ldr") and "pc" in operands
+            )
     return functions
 
 

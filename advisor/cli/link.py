@@ -1,16 +1,46 @@
-"""Commands on a live link."""
+"""Commands on a link."""
 
+import functools
+import sys
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import click
 
-from advisor import watch as watching
 from advisor.cli.commentary import Commentary
-from advisor.cli.options import db_option
-from advisor.console import json_option, model_argument, say_json, stop_on_signals
+from advisor.cli.options import db_option, hours_option
+from advisor.cli.show import finish
+from advisor.console import EXIT_NO_GO, PATH, json_option, model_argument, say, say_json, stop_on_signals
 from advisor.core import rater_for
-from advisor.link.ports import DEFAULT_BAUD, open_port
-from advisor.model import load_model
+from advisor.dispatch.verdict import Question
+from advisor.errors import InputError
+from advisor.link.capture import Recorder, Tap
+from advisor.link.ports import DEFAULT_BAUD, Port, open_port
+from advisor.model import Category, load_model
+from advisor.records.journal import open_journal
+from advisor.records.status import JournalFleet
+from advisor.units import json_rate, to_hours
+from advisor.watch import follow
+from advisor.watch.arinc import ArincSession, BusOptions
+from advisor.watch.words import read_words
+
+
+def _has_bus_options(command: Callable[..., None]) -> Callable[..., None]:
+    @click.option("--engine", metavar="E", help="ARINC 429: the engine, if no word names it.")
+    @hours_option("--hours", "ARINC 429: its hours, in place of a word.")
+    @click.option(
+        "--bit-order", type=click.Choice(["reversed", "plain"]), help="ARINC 429: of the adapter's labels."
+    )
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        bus = BusOptions(*(arguments.pop(field.name) for field in fields(BusOptions)))
+        command(**arguments, bus=bus)
+
+    return with_options
 
 
 @click.command()
@@ -20,17 +50,91 @@ from advisor.model import load_model
 @click.option(
     "--baud", type=click.IntRange(1), default=DEFAULT_BAUD, show_default=True, help="Of serial ports."
 )
+@click.option("--capture", type=PATH, metavar="FILE", help="Also record the port's bytes in this new file.")
+@click.option("--arinc429", is_flag=True, help="The ports carry ARINC 429 words.")
+@_has_bus_options
 @json_option
-def watch(model: str, ports: tuple[str, ...], db: Path, baud: int, as_json: bool) -> None:
+def watch(
+    model: str,
+    ports: tuple[str, ...],
+    db: Path,
+    baud: int,
+    capture: Path | None,
+    arinc429: bool,
+    bus: BusOptions,
+    as_json: bool,
+) -> None:
     """Follow FADECs into the journal, until stopped.
 
-    PORT is a device path, socket://HOST:PORT or rfc2217://HOST:PORT.
+    PORT is a device path, socket://HOST:PORT or rfc2217://HOST:PORT. At the end, each port's losses are shown.
 
     Example: tld watch dual-channel /dev/ttyUSB0 --db rig.db
     """
+    if bus != BusOptions() and not arinc429:
+        raise InputError("--engine, --hours and --bit-order go with --arinc429")
+    if len(ports) > 1 and (capture or bus.engine or bus.hours is not None):
+        raise InputError("--capture, --engine and --hours go with one port")
     stop = stop_on_signals()
     loaded = rater_for(load_model(model)).model
-    observer = None if as_json else Commentary()
-    counters = watching.watch(loaded, ports, db, stop, observer, lambda name: open_port(name, baud))
+    with ExitStack() as stack:
+        recorder = Recorder(stack.enter_context(capture.open("x"))) if capture else None
+
+        def connect(name: str) -> Port:
+            return Tap(open_port(name, baud), recorder) if recorder else open_port(name, baud)
+
+        observer = None if as_json else Commentary()
+        counters = follow.watch(loaded, ports, db, stop, observer, connect, bus if arinc429 else None)
     if as_json:
         say_json({"ports": counters})
+        return
+    for port, counted in counters.items():
+        say(
+            f"{port}: {', '.join(f'{name} {count:,}' for name, count in counted.items() if count) or 'nothing came'}"
+        )
+
+
+@click.command()
+@model_argument
+@click.argument("capture", type=PATH)
+@click.option(
+    "--db", type=PATH, metavar="FILE", help="Store the reading in this journal, and give the verdict."
+)
+@_has_bus_options
+@json_option
+def arinc429(model: str, capture: Path, db: Path | None, bus: BusOptions, as_json: bool) -> None:
+    """Read a capture of ARINC 429 words, in hex.
+
+    Without --db it names the faults and their category. Exit status 1 for ND, doubt or NO-GO.
+
+    Example: tld arinc429 dual-channel words.txt --engine E1 --db fleet.db
+    """
+    rater = rater_for(load_model(model))
+    reading = read_words(capture, bus.bus(rater.model))
+    if db is not None:
+        bus.check_enough(rater.model)
+        if not (engine := bus.engine or reading.engine):
+            raise InputError(f"{capture}: {reading.problem}; give --engine to put that on record")
+        with open_journal(db, rater.model) as journal:
+            session = ArincSession(journal, str(capture), bus)
+            with journal.writing():
+                session.store(reading, time.time())
+                question = Question(hours=bus.hours)
+                verdict = JournalFleet(journal).verdict(question, engine)
+                session.mark_silent()  # a capture vouches for its own moment only
+        finish(verdict, as_json)
+    faults = list(reading.glimpsed)
+    category, rate = (Category.ND, None) if reading.problem else rater.assess(faults)[:2]
+    why = reading.problem or rater.explain(faults)
+    if as_json:
+        hours = bus.hours if reading.seconds is None else to_hours(reading.seconds)
+        found = {
+            "engine": reading.engine or bus.engine,
+            "hours": hours,
+            "faults": faults,
+            "doubt": bool(reading.problem),
+        }
+        say_json({**found, "category": category.name, "lotc_rate": json_rate(rate), "why": why})
+    else:
+        say(f"{category}: {why}.")
+        say(f"Faults: {'not known' if reading.problem else ', '.join(faults) or 'none'}")
+    sys.exit(EXIT_NO_GO if category == Category.ND else 0)

@@ -2,12 +2,12 @@
 
 import sys
 from pathlib import Path
-from advisor.core.source import c_files
 
 import click
 
 from advisor.console import EXIT_NO_GO, PATH, json_option, model_argument, say, say_json
 from advisor.core import rater_for
+from advisor.core.source import c_files
 from advisor.model import Category, bundled_models, load_model
 from advisor.units import json_rate, show_rate
 
@@ -85,6 +85,14 @@ def compile_model(model: str, output: Path, as_json: bool) -> None:
         (output / name).write_bytes(content)
     table_bytes, work_bytes = len(rater.table), rater.lookup.work_bytes
     if as_json:
-        say_json({"files": [str(output / name) for name in files], "table_bytes": table_bytes, "work_bytes": work_bytes})
+        say_json(
+            {
+                "files": [str(output / name) for name in files],
+                "table_bytes": table_bytes,
+                "work_bytes": work_bytes,
+            }
+        )
     else:
-        say(f"Wrote {', '.join(files)} in {output}: a table of {table_bytes:,} bytes, needing {work_bytes:,} of RAM.")
+        say(
+            f"Wrote {', '.join(files)} in {output}: a table of {table_bytes:,} bytes, needing {work_bytes:,} of RAM."
+        )

@@ -14,7 +14,8 @@ def c_files(rater: Rater) -> dict[str, str]:
     unique = [name if names.count(name) == 1 else f"{name}_at{index}" for index, name in enumerate(names)]
     indices = "".join(f"    TLD_FAULT_{name} = {index},\n" for index, name in enumerate(unique))
     rows = "".join(
-        f"    {' '.join(f'0x{byte:02X},' for byte in table[start : start + 16])}\n" for start in range(0, len(table), 16)
+        f"    {' '.join(f'0x{byte:02X},' for byte in table[start : start + 16])}\n"
+        for start in range(0, len(table), 16)
     )
     header = (
         "#ifndef TLD_MODEL_H\n#define TLD_MODEL_H\n\n#include <stdint.h>\n\n"

@@ -34,6 +34,8 @@ class Counters:
     lost: int = 0
     restarts: int = 0
     disconnects: int = 0
+    bad_parity: int = 0  # these two are of ARINC 429 words
+    not_normal: int = 0
 
 
 class FrameEncoder:

@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from advisor.errors import InputError, nearest, quoted
+from advisor.model.arinc import build_arinc_map
 from advisor.model.document import BadKeyError, Key, read_keys
 from advisor.model.expression import Expression, names_in, parse_expression
 from advisor.model.limits import build_limit
@@ -53,6 +54,7 @@ def _build(keys: ModelKeys, text: str, origin: str) -> Model:
         },
         thresholds=_thresholds(keys, scale),
         aircraft=keys.aircraft,
+        arinc=build_arinc_map(keys),
         entry_level=entry_level,
         trusted_times=keys.trusted_times,
         timezone=keys.timezone,
@@ -201,7 +203,7 @@ def _thresholds(keys: ModelKeys, scale: float) -> Thresholds:
 def _without_operator_keys(keys: ModelKeys) -> dict[str, Any]:
     plain: dict[str, Any] = msgspec.to_builtins(keys)
     sections = [plain, *plain["faults"].values(), *plain.get("rules", []), *plain.get("limits", {}).values()]
-    operators = ("timezone", "aircraft", "description", "repair_cost", "reason", "aircraft_hours")
+    operators = ("timezone", "aircraft", "description", "repair_cost", "reason", "aircraft_hours", "arinc429")
     for section in sections:
         for key in operators:
             section.pop(key, None)

@@ -67,8 +67,9 @@ def _checked(value: Any, kind: inspect.Type, key: Key) -> Any:
                 raise BadKeyError(key, "two entries differ only in letter case")
             return table
         case inspect.ListType():
-            least, most = kind.min_length or 0, kind.max_length or len(value)
-            if not least <= len(_of_type(value, list, "a list", key)) <= most:
+            length = len(_of_type(value, list, "a list", key))
+            least, most = kind.min_length or 0, kind.max_length or length
+            if not least <= length <= most:
                 raise BadKeyError(key, f"must have from {least} to {most} items")
             return [_checked(item, kind.item_type, (*key, index)) for index, item in enumerate(value)]
         case inspect.LiteralType():

@@ -12,6 +12,7 @@ MAX_NAME = 60  # characters; as UTF-8 it fits the link's 255 bytes
 
 Amount = Annotated[float, Meta(ge=0, le=1e15)]
 Hours = Annotated[float, Meta(ge=0.01, le=MAX_HOURS)]
+DataBit = Annotated[int, Meta(ge=11, le=29)]
 CategoryName = Literal["MDD", "LT", "ST", "ND"]
 Part = Literal[
     "cpu", "supply", "alternator", "backup", "ccdl", "sensor", "feedback", "drive", "overspeed", "monitor"
@@ -20,6 +21,37 @@ Part = Literal[
 
 class Section(Struct, forbid_unknown_fields=True, omit_defaults=True, frozen=True):
     pass
+
+
+class WordKeys(Section, frozen=True, kw_only=True):
+    """An ARINC 429 word. The label is octal."""
+
+    label: str
+    sdi: Annotated[int, Meta(ge=0, le=3)] = 0
+
+
+class BitKeys(WordKeys, frozen=True, kw_only=True):
+    """A fault's bit in a discrete ARINC 429 word."""
+
+    bit: DataBit
+
+
+class LabelKeys(Section, frozen=True):
+    """How the words with one label are read."""
+
+    normal_ssm: Annotated[int, Meta(ge=0, le=3)] = 0
+    ignore_bits: list[DataBit] = []
+
+
+class ArincKeys(Section, frozen=True):
+    """How the adapter delivers ARINC 429 words, and which ones name the engine and its hours."""
+
+    bit_order: Literal["reversed", "plain"] = "reversed"
+    byte_order: Literal["little", "big"] = "little"
+    labels: dict[str, LabelKeys] = {}
+    engine: WordKeys | None = None
+    hours: WordKeys | None = None
+    hours_per_bit: Hours = 0.1
 
 
 class FaultKeys(Section, frozen=True):
@@ -37,6 +69,7 @@ class FaultKeys(Section, frozen=True):
     part: Part | None = None
     channel: Literal["A", "B"] | None = None
     signal: str = ""
+    arinc429: BitKeys | None = None
 
 
 class RuleKeys(Section, frozen=True):
@@ -96,3 +129,4 @@ class ModelKeys(Section, frozen=True):
     limits: dict[Literal["ST", "LT", "MDD"], LimitKeys] = {}
     thresholds: ThresholdKeys = field(default_factory=ThresholdKeys)
     aircraft: AircraftKeys = field(default_factory=AircraftKeys)
+    arinc429: ArincKeys | None = None

@@ -7,6 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from advisor.model.arinc import ArincMap
 from advisor.model.expression import TRUTH, Algebra, Expression, T, names_in
 from advisor.model.schema import AircraftKeys, Part
 from advisor.text import fold, tidy
@@ -88,6 +89,7 @@ class Model:
     limits: Mapping[Category, Limit]
     thresholds: Thresholds
     aircraft: AircraftKeys
+    arinc: ArincMap | None = field(repr=False)
     entry_level: bool
     trusted_times: bool
     timezone: str

@@ -95,7 +95,10 @@ class Journal:
         """Reads the whole file, so that nothing is written into a damaged one."""
         with self.reading():
             self.database.check_integrity()
-            self.engines()
+            self.models()
+            for engine in self.engines():
+                self._verified_rows(engine)
+                self.link(engine)
 
     def model(self) -> Model:
         with self.reading():
@@ -131,16 +134,22 @@ class Journal:
 
     def entries(self, engine: str) -> list[Entry]:
         """In the order of recording, voided ones included. The engine's checksum is verified."""
+        name, rows = self._verified_rows(engine)
+        return [Entry(_event(name, row), row[-2], row[-1]) for row in rows]
+
+    def _verified_rows(self, engine: str) -> tuple[str, list[tuple[Any, ...]]]:
         key = fold(engine)
         with self.reading():
             head = self._sql.execute("SELECT name, seal FROM engines WHERE key = ?", (key,)).fetchone()
             rows = self._sql.execute(
                 "SELECT * FROM entries WHERE engine_key = ? ORDER BY id", (key,)
             ).fetchall()
-        name, seal = head or (engine, 0)
-        if _seal(rows) != seal:
-            raise self.database.damaged(f"the entries of {engine} do not match their checksum")
-        return [Entry(_event(name, row), row[-2], row[-1]) for row in rows]
+            name, seal = head or (engine, 0)
+            if _seal(rows) != seal:
+                raise self.database.damaged(f"the entries of {engine} do not match their checksum")
+            if any(row[-4] == "link" for row in rows) and self.link(engine) is None:
+                raise self.database.damaged(f"the link state of {engine} is missing")
+        return name, rows
 
     def engine_of(self, entry: int) -> str:
         with self.reading():

@@ -56,8 +56,6 @@ class JournalFleet(Fleet):
         with self.journal.reading():
             events, link = in_force(events_of(self.journal, engine)), self.journal.link(engine)
         if link is None:
-            if any(event.via == Via.LINK for event in events):
-                raise self.journal.database.damaged(f"the link state of {engine} is missing")
             return EngineRecord(engine, events)
         doubts = _link_doubts(link, events, hours_given=question.hours is not None)
         return EngineRecord(engine, events, link.state.seconds, tuple(doubts))

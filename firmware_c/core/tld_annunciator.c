@@ -5,10 +5,11 @@ enum { SECONDS_AT = 12, ENGINE_AT = 25, INDEX_MASK = 0x3FFF };
 
 static size_t announce(tld_annunciator *self, tld_result result, uint32_t seconds, uint32_t now_ms, uint8_t *wire)
 {
-    const union {
-        double rate;
+    union {
+        double value;
         uint64_t bits;
-    } rate = {result.rate};
+    } rate;
+    rate.value = result.rate;
     uint8_t payload[14];
     tld_write_u32(payload, seconds);
     payload[4] = result.category;

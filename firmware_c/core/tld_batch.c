@@ -55,7 +55,7 @@ static tld_result *memo_entry(tld_result *memo, size_t fault_count, const uint16
 {
     size_t entry = 0, count = 0, highest = 0;
     for (size_t i = 0; i < width; i++) {
-        const size_t digit = (uint16_t)(row[i] + 1u); /* padding becomes 0 */
+        const size_t digit = (row[i] + 1u) % (TLD_NO_FAULT + 1u); /* padding becomes 0 */
         entry = digit == 0 ? entry : entry * (fault_count + 1u) + digit;
         count += digit != 0;
         highest = digit > highest ? digit : highest;

@@ -1,0 +1,69 @@
+"""Checks a model's map from faults to the bits of ARINC 429 words."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from advisor.errors import quoted
+from advisor.model.document import BadKeyError, Key
+from advisor.model.schema import ArincKeys, LabelKeys, ModelKeys, WordKeys
+
+
+class Address(NamedTuple):
+    label: int
+    sdi: int
+
+    def __str__(self) -> str:
+        return f"{self.label:03o}/{self.sdi}"
+
+
+@dataclass(frozen=True)
+class ArincMap:
+    settings: ArincKeys
+    bits: Mapping[Address, Mapping[int, str]]  # the fault at each bit of each discrete word
+    labels: Mapping[int, LabelKeys]
+    hours: Address | None
+    engine: Address | None
+
+    def keys_of(self, label: int) -> LabelKeys:
+        return self.labels.get(label) or LabelKeys()
+
+
+def build_arinc_map(keys: ModelKeys) -> ArincMap | None:
+    if keys.arinc429 is None and not any(fault.arinc429 for fault in keys.faults.values()):
+        return None
+    settings = keys.arinc429 or ArincKeys()
+    bits: dict[Address, dict[int, str]] = {}
+    for name, fault in keys.faults.items():
+        key = ("faults", name, "arinc429")
+        if fault.arinc429 is None:
+            # Off the bus, it would read as "no fault" for ever.
+            if fault.reported and fault.category != "MDD":
+                raise BadKeyError(
+                    key, 'is missing; only a fault with category = "MDD" may be left off the map'
+                )
+        elif (
+            owner := bits.setdefault(_address(fault.arinc429, key), {}).setdefault(fault.arinc429.bit, name)
+        ) != name:
+            raise BadKeyError(key, f"{owner} has the same label, SDI and bit")
+    if not bits:
+        raise BadKeyError(("arinc429",), "no fault is mapped to a word")
+    hours, engine = (
+        None if word is None else _address(word, ("arinc429", name))
+        for name, word in (("hours", settings.hours), ("engine", settings.engine))
+    )
+    if hours in bits or engine in bits or (hours and hours == engine):
+        raise BadKeyError(("arinc429",), "hours and engine each need a word of their own")
+    labels = {_label(text, ("arinc429", "labels", text)): label for text, label in settings.labels.items()}
+    return ArincMap(settings, bits, labels, hours, engine)
+
+
+def _address(word: WordKeys, key: Key) -> Address:
+    return Address(_label(word.label, key), word.sdi)
+
+
+def _label(text: str, key: Key) -> int:
+    if not re.fullmatch("[0-3]?[0-7]?[0-7]", text):
+        raise BadKeyError(key, f'a label is octal, from "000" to "377", not {quoted(text)}')
+    return int(text, 8)

@@ -1,0 +1,1 @@
+"""Follows FADECs on their ports, and keeps the journal up to date."""
