@@ -11,6 +11,7 @@ from hil.player import staged
 from hil.scenario import bundled_scenarios, load_scenario
 
 _HOMES = {"demo": "cli:demo", "list": "cli:list_scenarios", "run": "cli:run_scenario"}
+_HOMES |= {name: f"wire_cli:{name}" for name in ("cable", "decode", "replay")}
 
 commands = Commands(
     "tld-rig",

@@ -101,3 +101,12 @@ def page(browser):
         page.on("request", lambda request: "://127.0.0.1:" in request.url or problems.append(request.url))
         yield page
     assert problems == []
+
+
+def pytest_addoption(parser):
+    parser.addoption("--long", action="store_true", help="Run the fault tests at full length.")
+
+
+@pytest.fixture
+def length(pytestconfig):
+    return lambda short, long: long if pytestconfig.getoption("long") else short

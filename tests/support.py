@@ -8,7 +8,7 @@ from advisor.dispatch.verdict import EngineRecord, Question, judge
 from advisor.files.export import LOG_COLUMNS
 from advisor.files.typed import parse_row
 from advisor.model import load_model, parse_model
-from advisor.watch import Session
+from advisor.watch.session import FrameSession
 
 
 def write_log(path, rows):
@@ -53,7 +53,7 @@ class Wire:
 
     def __init__(self, journal, fadec):
         self.journal, self.fadec = journal, fadec
-        self.session = Session(journal, "wire")
+        self.session = FrameSession(journal, "wire")
 
     def talk(self):
         data = self.fadec.announce()

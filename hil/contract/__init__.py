@@ -1,0 +1,1 @@
+"""The contract suite: `pytest --pyargs hil.contract`. It holds for any model, over every link."""

@@ -1,0 +1,69 @@
+"""The image itself. `make hil` runs the contract suite on it."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from advisor.core import Basis, Lookup, compile_table
+from advisor.model import Category, load_model
+from hil.board import QEMU, Board, emulated_board, qemu_command
+from hil.processes import running
+from tests.support import edited_text
+
+ROOT, DUAL = Path(__file__).parent.parent, load_model("dual-channel")
+
+
+def make_image(folder, *settings):
+    if missing := [tool for tool in ("arm-none-eabi-gcc", QEMU) if not shutil.which(tool)]:
+        pytest.skip(f"needs {' and '.join(missing)}")
+    command = ["make", "image", f"OUT={folder}", f"BIN={Path(sys.executable).parent}", *settings]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def image(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("firmware")
+    assert make_image(folder).returncode == 0
+    return folder / "annunciator.elf"
+
+
+def test_the_c_and_the_binary_are_one_table(tld, saved, tmp_path):
+    model = saved("m.toml", edited_text("airline", ("VSV_RANGE", '"*/ a-b"'), ("VSV_DISAGREE", '"*/ a_b"')))
+    assert tld("compile", model, "-o", tmp_path).status == 0
+    binary, source = (tmp_path / "tld_model.bin").read_bytes(), (tmp_path / "tld_model.c").read_text()
+    assert bytes.fromhex("".join(re.findall("0x(..)", source))) == binary and Lookup(binary).fault_count == 4
+    assert (
+        subprocess.run(
+            ["cc", "-std=c11", "-Wall", "-Werror", "-fsyntax-only", tmp_path / "tld_model.c"]
+        ).returncode
+        == 0
+    )
+
+
+def test_the_build_fails_past_its_budget(tmp_path):
+    done = make_image(tmp_path, "RAM_BYTES=2048")
+    assert done.returncode != 0 and "over budget: RAM" in done.stderr
+
+
+def test_a_corrupt_table_is_no_dispatch(image, tmp_path):
+    content = bytearray(image.read_bytes())
+    content[content.index(compile_table(DUAL)) + 500] ^= 1
+    (corrupt := tmp_path / "corrupt.elf").write_bytes(content)
+    with emulated_board(corrupt) as port:
+        assert Board(port, DUAL).ask([])[1:3] == (Category.ND, Basis.NO_TABLE)
+
+
+def test_a_device_named_by_the_option_passes_a_users_first_test(image, tmp_path):
+    (first_test,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/rig.md").read_text(), re.DOTALL)
+    (tmp_path / "test_first.py").write_text(first_test)
+    with running(
+        qemu_command(image, "pty"), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as qemu:
+        device = next(found[0] for line in qemu.stdout if (found := re.search(r"/dev/\S+", line)))
+        command = [sys.executable, "-m", "pytest", "-q", "-k", "device", f"--tld-device={device}"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "2 passed" in done.stdout, done.stdout
