@@ -23,7 +23,7 @@ class Station:
         self.fadec, self.port = fadec, port
         self._bus = Bus(fadec) if arinc429 else None
         self.plugged_in = True
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._stop = threading.Event()
         self._last_sent = 0.0
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -39,9 +39,9 @@ class Station:
     @contextmanager
     def changing(self) -> Iterator[Fadec]:
         """What is done to the FADEC in this block goes out together at its end."""
-        with self._lock:
+        with self.lock:
             yield self.fadec
-            self._announce()
+            self.announce()
 
     def play(self, events: Sequence[Event], hours_per_second: float, stop: threading.Event) -> None:
         """Lets the events, which are in order, happen at their hours. Returns after the last."""
@@ -60,13 +60,13 @@ class Station:
     def _serve(self) -> None:
         while not self._stop.is_set():
             data = self.port.read()
-            with self._lock:
+            with self.lock:
                 if data and not self._bus:
                     self._send(self.fadec.answer(data))
                 if time.monotonic() - self._last_sent >= HEARTBEAT_PERIOD:
-                    self._announce()
+                    self.announce()
 
-    def _announce(self) -> None:
+    def announce(self) -> None:
         self._send((self._bus or self.fadec).announce())
 
     def _send(self, data: bytes) -> None:

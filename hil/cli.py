@@ -2,15 +2,21 @@
 
 import sys
 import time
+from typing import TYPE_CHECKING
 
 import click
 
 from advisor.cli.show import show_verdict
-from advisor.console import Commands, Number, json_option, say, say_json
+from advisor.console import Commands, Number, json_option, say, say_json, stop_on_signals, wait_until
+from advisor.model import load_model
+from advisor.web.flags import serves_pages
 from hil.player import staged
 from hil.scenario import bundled_scenarios, load_scenario
 
-_HOMES = {"demo": "cli:demo", "list": "cli:list_scenarios", "run": "cli:run_scenario"}
+if TYPE_CHECKING:
+    from advisor.web.server import Address
+
+_HOMES = {"demo": "cli:demo", "list": "cli:list_scenarios", "run": "cli:run_scenario", "train": "cli:train"}
 _HOMES |= {name: f"wire_cli:{name}" for name in ("cable", "decode", "replay")}
 
 commands = Commands(
@@ -54,9 +60,39 @@ def run_scenario(scenario: str, pause: float, as_json: bool) -> None:
 
     SCENARIO is a file, or a bundled name. Exit status 1 if a verdict is not the expected one.
 
-    Example: tld-rig run demo
+    Example: tld-rig run partial-repair
     """
     _play(scenario, pause, as_json)
+
+
+@click.command()
+@click.option(
+    "--model", default="dual-channel", show_default=True, help="Its faults need `part` and `channel`."
+)
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@serves_pages(default_port=8401)
+def train(model: str, no_browser: bool, address: "Address") -> None:
+    """Open the training console in the browser.
+
+    It keeps its own journal, and deletes it at the end.
+
+    Example: tld-rig train
+    """
+    from advisor.web.server import serving
+    from hil.training.classroom import classroom
+    from hil.training.lesson import Lesson
+    from hil.training.pages import Console
+
+    stop = stop_on_signals()
+    with (
+        classroom(load_model(model)) as room,
+        Lesson(room) as lesson,
+        serving(Console(lesson).routes, address) as url,
+    ):
+        say(f"The training console is at {url} (Ctrl-C stops it)")
+        if not no_browser and sys.stdout.isatty():
+            click.launch(url)
+        wait_until(stop)
 
 
 def _play(name: str, pause: float, as_json: bool) -> None:
@@ -69,7 +105,7 @@ def _play(name: str, pause: float, as_json: bool) -> None:
                 say(f"{ends} (process {stage.advisor.process.pid}) on {simulator.state['port']}")
         for number, step in enumerate(scenario.steps, start=1):
             verdict = stage.play(step)
-            differences = step.expect.differences(verdict)
+            differences = step.expect.differences(verdict, step.engine)
             results.append({"say": step.say, "verdict": verdict.as_json(), "differences": differences})
             if not as_json:
                 say()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from advisor.api import fleet_status
 from advisor.dispatch.fleet import Verdict
+from advisor.dispatch.verdict import Question
 from advisor.records.entering import record
 from advisor.records.journal import open_journal
 from advisor.units import to_seconds
@@ -23,7 +24,7 @@ class Stage:
     advisor: AdvisorProcess
 
     def play(self, step: Step) -> Verdict:
-        """The verdict on the step's engine, once the advisor has heard all that it is going to."""
+        """The verdict on the step's engine or aircraft, once the advisor has heard all that it is going to."""
         simulator = self.simulators[step.engine]
         for action in step.do:
             simulator.tell(
@@ -34,7 +35,10 @@ class Stage:
         with open_journal(self.advisor.db) as journal:
             for action in step.record:
                 record(journal, self.scenario.event(step, action))
-        return fleet_status(self.advisor.db, engine=step.engine)
+        question = Question(faults_on_one_engine_only=step.faults_on_one_engine_only)
+        return fleet_status(
+            self.advisor.db, question, engine=None if step.aircraft else step.engine, aircraft=step.aircraft
+        )
 
     def settle(self, engine: str) -> None:
         state = self.simulators[engine].state

@@ -61,10 +61,13 @@ class AdvisorProcess:
     def verdict(self, engine: str) -> EngineVerdict:
         return fleet_status(self.db, engine=engine).engines[0]
 
+    def require_running(self) -> None:
+        if self.process.poll() is not None:
+            raise InputError(f"the advisor stopped with status {self.process.returncode}")
+
     def wait_for_link(self, engine: str, condition: Callable[[Link], bool], what: str) -> None:
         def reached() -> bool:
-            if self.process.poll() is not None:
-                raise InputError(f"the advisor stopped with status {self.process.returncode}")
+            self.require_running()
             link = self.link(engine)
             return link is not None and condition(link)
 

@@ -10,13 +10,15 @@ from advisor.dispatch.fleet import Verdict
 from advisor.errors import InputError, nearest
 from advisor.events import Event
 from advisor.files.typed import parse_row
+from advisor.link.messages import WIRE_KINDS
 from advisor.model import Model, load_model
-from advisor.model.document import read_toml
+from advisor.model.document import BadKeyError, read_keys
 from advisor.model.schema import Section
-from advisor.text import decode, read_bytes
+from advisor.text import decode, fold, read_bytes
 from advisor.units import MAX_HOURS
 
 FORMAT = 1
+MAX_ENGINES = 8
 CABLE_ACTIONS = ("plug", "unplug")
 _BUNDLED = Path(__file__).with_name("scenarios")
 
@@ -26,8 +28,11 @@ class Expected(Section, frozen=True):
     category: Literal["FULL_UP", "MDD", "LT", "ST", "ND"] | None = None
     remaining_hours: float | None = None
 
-    def differences(self, verdict: Verdict) -> list[str]:
-        actual = verdict.engines[0].as_json()
+    def differences(self, verdict: Verdict, engine: str) -> list[str]:
+        judged = [each.as_json() for each in verdict.engines if fold(each.engine) == fold(engine)]
+        if not judged:
+            return [f"{engine} is not on that aircraft"]
+        actual = judged[0] | {"dispatch": verdict.dispatch}
         if actual["remaining_hours"] is not None:
             actual["remaining_hours"] = round(actual["remaining_hours"], 2)
         return [
@@ -44,6 +49,8 @@ class Step(Section, frozen=True):
     do: list[str] = []  # at the FADEC
     record: list[str] = []  # by hand, in the journal
     engine: str = "E1"
+    aircraft: str | None = None  # then `dispatch` is expected of it
+    faults_on_one_engine_only: bool = False
 
 
 class _Keys(Section, frozen=True):
@@ -85,30 +92,33 @@ def load_scenario(path_or_name: str) -> Scenario:
                 f"{path_or_name}: no such file or bundled scenario{nearest(path_or_name, names)}"
             )
         path = _BUNDLED / f"{path_or_name}.toml"
-    raw = read_toml(decode(read_bytes(path, 1 << 20), path_or_name), path_or_name)
-    if isinstance(raw.get("format"), int) and raw["format"] > FORMAT:
-        raise InputError(f"{path_or_name}: format {raw['format']} is from a newer tld-advisor")
+    text = decode(read_bytes(path, 1 << 20), path_or_name)
     try:
-        keys = msgspec.convert(raw, _Keys)
-    except msgspec.ValidationError as error:
-        raise InputError(f"{path_or_name}: {error}") from None
-    beside = path.parent / keys.model
-    source = str(beside) if beside.is_file() else keys.model
-    scenario = Scenario(path.stem, keys.title, source, load_model(source), keys.steps)
-    _check_steps(scenario, path_or_name)
+        keys = read_keys(text, path_or_name, _Keys, FORMAT)
+        source = str(beside) if (beside := path.parent / keys.model).is_file() else keys.model
+        scenario = Scenario(path.stem, keys.title, source, load_model(source), keys.steps)
+        _check_steps(scenario)
+    except BadKeyError as error:
+        raise error.located(text, path_or_name) from None
     return scenario
 
 
-def _check_steps(scenario: Scenario, origin: str) -> None:
+def _check_steps(scenario: Scenario) -> None:
     reached = scenario.engines
-    if len(reached) > 8:
-        raise InputError(f"{origin}: a scenario has at most 8 engines")
-    for number, step in enumerate(scenario.steps, start=1):
+    if len(reached) > MAX_ENGINES or len(set(map(fold, reached))) < len(reached):
+        raise BadKeyError(("steps",), f"a scenario has at most {MAX_ENGINES} engines, each spelt one way")
+    for index, step in enumerate(scenario.steps):
         try:
             if step.hours < reached[step.engine]:
                 raise InputError(f"hours run backwards, from {reached[step.engine]:g} to {step.hours:g}")
             reached[step.engine] = step.hours
-            for action in (*(action for action in step.do if action not in CABLE_ACTIONS), *step.record):
-                scenario.event(step, action)
+            for action in (
+                *(action for action in step.do if action not in CABLE_ACTIONS),
+                *step.record,
+                "hours",
+            ):
+                event = scenario.event(step, action)
+                if action in step.do and event.kind not in WIRE_KINDS:
+                    raise InputError(f"a FADEC keeps no record of {event.kind}; put it under `record`")
         except InputError as error:
-            raise InputError(f"{origin}, step {number}: {error}") from None
+            raise BadKeyError(("steps", index), str(error)) from None

@@ -13,7 +13,7 @@ from advisor.model.arinc import build_arinc_map
 from advisor.model.document import BadKeyError, Key, read_keys
 from advisor.model.expression import Expression, names_in, parse_expression
 from advisor.model.limits import build_limit
-from advisor.model.schema import MAX_FAULTS, MAX_NAME, FaultKeys, ModelKeys, RuleKeys
+from advisor.model.schema import FORMAT, MAX_FAULTS, MAX_NAME, FaultKeys, ModelKeys, RuleKeys
 from advisor.model.types import Category, Fault, Kind, Model, Rule, Thresholds
 from advisor.text import fold, tidy
 from advisor.units import MILLION
@@ -22,7 +22,7 @@ from advisor.units import MILLION
 def parse_model(text: str, origin: str = "model") -> Model:
     """A model from the text of its file. `origin` names the file in messages."""
     try:
-        return _build(read_keys(text, origin), text, origin)
+        return _build(read_keys(text, origin, ModelKeys, FORMAT), text, origin)
     except BadKeyError as error:
         raise error.located(text, origin) from None
 

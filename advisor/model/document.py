@@ -1,16 +1,16 @@
-"""Turns a model file's text into typed keys, and says where a bad one stands."""
+"""Turns a TOML file's text into typed keys, and says where a bad one stands."""
 
 import re
 import tomllib
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import inspect
 
 from advisor.errors import InputError, nearest, quoted
-from advisor.model.schema import FORMAT, ModelKeys
 from advisor.text import fold
 
+S = TypeVar("S")
 Key: TypeAlias = tuple[str | int, ...]
 
 
@@ -24,7 +24,7 @@ class BadKeyError(Exception):
         return InputError(f"{origin}{f', line {line}' if line else ''}: {path[1:]}: {self.cause}")
 
 
-def read_toml(text: str, origin: str) -> dict[str, Any]:
+def _read_toml(text: str, origin: str) -> dict[str, Any]:
     # Text that was pasted from a web page or a word processor is spaced with no-break spaces.
     for attempt in (text, text.replace("\u00a0", " ")):
         try:
@@ -34,20 +34,21 @@ def read_toml(text: str, origin: str) -> dict[str, Any]:
     raise InputError(f"{origin}: not valid TOML: {cause}")
 
 
-def read_keys(text: str, origin: str) -> ModelKeys:
-    raw = read_toml(text, origin)
+def read_keys(text: str, origin: str, schema: type[S], newest_format: int) -> S:
+    """Raises BadKeyError, for the caller to locate."""
+    raw = _read_toml(text, origin)
     version = raw.get("format")
-    if isinstance(version, int) and version > FORMAT:
+    if type(version) is not int or version < 1:
+        raise BadKeyError(("format",), f"the file starts with format = {newest_format}")
+    if version > newest_format:
         raise BadKeyError(
-            ("format",), f"format {version} is from a newer tld-advisor; this one reads {FORMAT}"
+            ("format",), f"format {version} is from a newer tld-advisor; this one reads {newest_format}"
         )
-    if version != FORMAT:
-        raise BadKeyError(("format",), f"a model file starts with format = {FORMAT}")
     try:
-        return msgspec.convert(raw, ModelKeys)
+        return msgspec.convert(raw, schema)
     except msgspec.ValidationError:
         # msgspec's own message leaves out which fault it means.
-        return msgspec.convert(_checked(raw, inspect.type_info(ModelKeys), ()), ModelKeys)
+        return msgspec.convert(_checked(raw, inspect.type_info(schema), ()), schema)
 
 
 def _checked(value: Any, kind: inspect.Type, key: Key) -> Any:
