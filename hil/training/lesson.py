@@ -17,7 +17,7 @@ from hil.training.classroom import Classroom
 
 _FIRST_HOURS = 1000
 _SPEED = 3  # simulated seconds in a real one
-_IDLE = Cockpit("idle", running=True)
+_IDLE = Cockpit("on the ground", running=True)
 _LEG = [cockpit for cockpit in flight() if cockpit.running]
 _AIRBORNE_STEPS = sum(cockpit.airborne for cockpit in _LEG)
 _SHUTDOWN = [cockpit for cockpit in flight() if not cockpit.running]

@@ -129,6 +129,8 @@ def _random_situation(model: Model, rng: random.Random) -> Situation:
         else:
             open_faults.append(rng.choice([name for name in names if name not in open_faults] or names))
             events.append(Event("E1", now, Kind.FAULT, open_faults[-1], date=model.today()))
+            if rater_for(model).assess(open_faults).category == Category.ND:
+                break  # nobody would fly on
     return tuple(events)
 
 

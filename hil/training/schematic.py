@@ -38,7 +38,7 @@ class Box:
 @dataclass(frozen=True)
 class Wire:
     points: list[tuple[float, float]]
-    state: str  # live, idle or borrowed
+    state: str  # live, linked (both ways), idle or borrowed
     label: str = ""
 
 
@@ -88,7 +88,7 @@ class _Drawing:
                 self._box(
                     fault, _CPU_X + _CPU_WIDTH + 10, _CPU_TOP + 10, WIDTH - 2 * (_CPU_X + _CPU_WIDTH + 10), 48
                 )
-                state = "live" if self.controller.parts.are_linked() else "idle"
+                state = "linked" if self.controller.parts.are_linked() else "idle"
                 self._wire("A", [(_CPU_X + _CPU_WIDTH, 146), (WIDTH - _CPU_X - _CPU_WIDTH, 146)], state)
             case "cpu":
                 self._box(
