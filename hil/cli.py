@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from advisor.web.server import Address
 
 _HOMES = {"demo": "cli:demo", "list": "cli:list_scenarios", "run": "cli:run_scenario", "train": "cli:train"}
+_HOMES |= {name: f"evidence_cli:{name}" for name in ("campaign", "fleet")}
 _HOMES |= {name: f"wire_cli:{name}" for name in ("cable", "decode", "replay")}
 
 commands = Commands(

@@ -20,6 +20,8 @@ _HOMES = {
     "arinc429": "link:arinc429",
     "rate": "models:rate",
     **{name: f"analysis:{name}" for name in ("analyze", "limit", "sweep", "cost", "interval", "report")},
+    "monitoring": "evidence:monitoring",
+    "trend": "evidence:trend",
     "convert": "convert:convert",
     "compile": "models:compile_model",
     "models": "models:models",

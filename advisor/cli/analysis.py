@@ -17,7 +17,7 @@ from advisor.analysis.methods import analyze as analyze_model
 from advisor.analysis.monte_carlo import Interrupted
 from advisor.analysis.settings import METHODS, REPAIRS, Result, Settings
 from advisor.analysis.sweep import sweep as sweep_model
-from advisor.cli.options import hours_option, output_option, report_options, write_output
+from advisor.cli.options import hours_option, output_option, report_options, write_output, write_page
 from advisor.console import (
     EXIT_INTERRUPTED,
     EXIT_NO_GO,
@@ -288,12 +288,13 @@ def report(
     Example: tld report dual-channel -o report.html --csv tables
     """
     from advisor.analysis.study import study
-    from advisor.reports.analysis import analysis_report, analysis_tables, write_tables
+    from advisor.reports.analysis import analysis_report, analysis_tables
+    from advisor.reports.tables import write_tables
 
     with progress_bar() as progress:
         found = study(load_model(model), settings, scheduler, progress)
     if output or not as_json:
-        write_output(output, analysis_report(found))
+        write_page(output, analysis_report(found), "report")
     if csv:
         write_tables(analysis_tables(found), csv)
     if as_json:

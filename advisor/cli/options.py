@@ -4,12 +4,13 @@ import functools
 import sys
 from collections.abc import Callable
 from dataclasses import fields
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 import click
 
-from advisor.console import PATH, Decorator
+from advisor.console import PATH, Decorator, say
 from advisor.dispatch.verdict import Question
 from advisor.errors import InputError
 from advisor.files.flags import reads_file
@@ -80,3 +81,11 @@ def write_output(path: Path | None, text: str) -> None:
             if existing.read(15) == b"SQLite format 3":
                 raise InputError(f"{path}: is a journal, and is never overwritten")
     path.write_bytes(text.encode())
+
+
+def write_page(path: Path | None, html: str, name: str) -> None:
+    """HTML is no use on a terminal, so there it goes to a file that does not exist yet."""
+    if path is None and sys.stdout.isatty():
+        path = next(free for n in count(1) if not (free := Path(f"{name}-{n}.html")).exists())
+        say(f"Writing {path}")
+    write_output(path, html)

@@ -14,7 +14,7 @@ from advisor.cli.options import (
     engine_option,
     output_option,
     reads_log_or_journal,
-    write_output,
+    write_page,
 )
 from advisor.console import EXIT_NO_GO, say, stop_on_signals, wait_until
 from advisor.dispatch.verdict import Question
@@ -68,7 +68,7 @@ def _paper_command(kind: str, summary: str) -> click.Command:
                     raise InputError("give --engine or --aircraft")
                 engine = names[0]
             verdict = fleet.verdict(question, engine, aircraft)
-        write_output(output, paper(kind, fleet.rater.model, verdict, question))
+        write_page(output, paper(kind, fleet.rater.model, verdict, question), kind)
         sys.exit(0 if verdict.dispatch else EXIT_NO_GO)
 
     return command

@@ -80,9 +80,16 @@ class Table:
 
         self.keep([row for row in range(len(self.lines)) if not is_caption(row)])
 
+    def unit_of(self, column: str) -> str | None:
+        """Of a rate, if its header says."""
+        header = fold(self.headers.get(column, ""))
+        if re.search(r"million|fpmh|1e\+?0?6|10\^?6|10\^?-6|e-0?6", header):
+            return "per_million_hours"
+        return "per_hour" if re.search(r"(per[ _]|/ ?)(flight[ _])?(f?h|hr|hour)\b", header) else None
+
     def rate_unit(self, columns: Sequence[str], given: str | None) -> str:
         """As the user or the headers say. The two units are a millionfold apart, so none is assumed."""
-        said = {column: _unit_in(self.headers.get(column, "")) for column in columns}
+        said = {column: self.unit_of(column) for column in columns}
         units = {given, *said.values()} - {None}
         if len(units) != 1 or (unit := units.pop()) is None:
             cause = "disagree on" if any(said.values()) else "do not give"
@@ -153,12 +160,6 @@ class Table:
                 yield row
 
 
-def _unit_in(header: str) -> str | None:
-    if re.search(r"million|fpmh|1e\+?0?6|10\^?6|10\^?-6|e-0?6", fold(header)):
-        return "per_million_hours"
-    return "per_hour" if re.search(r"(per[ _]|/ ?)(flight[ _])?(f?h|hr|hour)\b", fold(header)) else None
-
-
 def as_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))  # a serial number that a spreadsheet took for a number
@@ -167,8 +168,8 @@ def as_text(cell: object) -> str:
 
 
 def _key(header: object) -> str:
-    """Letters and digits only, without a unit in brackets."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", fold(str(header)[:200]))
+    """Letters and digits only, without a unit in brackets. AIR4985's FD(BIT) and the like have no unit."""
+    return re.sub(r"\((?!(?:bit|em|gs)\)).*?\)|\[.*?\]|[\W_]", "", fold(str(header)[:200]))
 
 
 def _match_columns(cells: Sequence[object], layout: Layout, options: ReadOptions) -> dict[str, list[int]]:

@@ -1,21 +1,15 @@
 """The TLD analysis report."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TypeAlias
-
 from markupsafe import Markup
 
 from advisor.analysis.limit import MARGIN
 from advisor.analysis.study import Configuration, Contribution, FaultRow, Study
-from advisor.files.export import write_csv
 from advisor.model import Category
 from advisor.pages.render import templates
 from advisor.reports.plots import BLUE, GREY, ORANGE, plot
+from advisor.reports.tables import Tables
 
 MAX_PRINTED_CONFIGURATIONS = 2000
-
-Tables: TypeAlias = dict[str, tuple[Sequence[str], Sequence[Sequence[object]]]]
 
 
 def analysis_report(study: Study) -> str:
@@ -55,13 +49,6 @@ def analysis_tables(study: Study) -> Tables:
         ),
         "curve": (("st_hours", "lt_hours", "lotc_rate", "half_width"), curve),
     }
-
-
-def write_tables(tables: Tables, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in tables.items():
-        with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            write_csv(file, header, rows)
 
 
 def _graph(study: Study) -> Markup:

@@ -1,0 +1,1 @@
+"""How good the monitoring is, and whether service agrees with the analysis."""

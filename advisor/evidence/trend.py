@@ -1,0 +1,212 @@
+"""What service shows, set against the model (policy 17.b)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import msgspec
+
+from advisor.core import Rater
+from advisor.dispatch.clocks import own_clock, running_clocks
+from advisor.dispatch.fleet import Fleet
+from advisor.dispatch.history import History, OpenFault, replay
+from advisor.dispatch.verdict import NOW
+from advisor.errors import InputError
+from advisor.events import Event
+from advisor.evidence.months import Calendar, Month
+from advisor.evidence.statistics import is_worse, poisson_bounds
+from advisor.model import Category, Model
+from advisor.model.document import read_keys
+from advisor.model.schema import FORMAT, ModelKeys
+from advisor.model.write import model_text
+from advisor.units import HOUR, MILLION, to_hours
+
+MATURITY_HOURS = 250_000
+REPEAT_WITHIN_HOURS = 100
+
+
+class ObservedRate(NamedTuple):
+    name: str
+    events: int
+    hours: float  # in which it could fail
+    rate: float
+    low: float
+    high: float
+    model_rate: float | None
+    worse: bool
+
+
+class Exposure(NamedTuple):
+    category: str
+    repairs: int
+    mean_hours: float  # from the first report to the repair
+    longest_hours: float
+    limit_hours: float | None
+
+
+class LateRepair(NamedTuple):
+    engine: str
+    fault: str
+    category: str
+    due_hours: float
+    late_hours: float
+    still_open: bool
+
+
+class Repeat(NamedTuple):
+    engine: str
+    fault: str
+    repaired_hours: float
+    returned_hours: float
+
+
+@dataclass(frozen=True)
+class Trend:
+    model: Model
+    engines: int
+    hours: float
+    lotc: ObservedRate  # against the average limit
+    months: list[Month]
+    components: list[ObservedRate]
+    exposures: list[Exposure]
+    late_repairs: list[LateRepair]
+    repeats: list[Repeat]
+    unknown_codes: dict[str, int]
+    warnings: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        tables = ("months", "components", "exposures", "late_repairs", "repeats")
+        return {
+            "engines": self.engines,
+            "hours": self.hours,
+            "maturity_percent": 100 * self.hours / MATURITY_HOURS,
+            "lotc": self.lotc._asdict(),
+            **{name: [row._asdict() for row in getattr(self, name)] for name in tables},
+            "unknown_codes": self.unknown_codes,
+            "warnings": self.warnings,
+        }
+
+
+def service_trend(fleet: Fleet) -> Trend:
+    """An engine's hours count from its first record."""
+    tally, engines = _Tally(fleet.rater), fleet.engines()
+    for engine in engines:
+        record = fleet.record(engine, NOW)
+        tally.add(engine, record.events, record.link_seconds)
+    if not (hours := to_hours(tally.seconds)):
+        raise InputError(f"{fleet.origin}: its records span no engine hours")
+    model, months = fleet.rater.model, tally.calendar.months()
+    watched = [fault for fault in model.components if fault.reported]
+    components = [
+        _observed(f.name, tally.failures[f.name], hours - to_hours(tally.down[f.name]), f.rate, len(watched))
+        for f in watched
+    ]
+    undated = hours - (months[-1].accumulated_hours if months else 0)
+    return Trend(
+        model=model,
+        engines=len(engines),
+        hours=hours,
+        lotc=_observed("LOTC", tally.losses, hours, model.thresholds.average, 1),
+        months=months,
+        components=sorted(components, key=lambda row: (not row.worse, -row.low / (row.model_rate or 1))),
+        exposures=[
+            Exposure(
+                c.name,
+                len(times),
+                fmean(times),
+                max(times),
+                to_hours(model.limits[c].seconds) if c in model.limits else None,
+            )
+            for c, times in sorted(tally.exposures.items(), reverse=True)
+        ],
+        late_repairs=sorted(tally.late, key=lambda row: -row.late_hours),
+        repeats=tally.repeats,
+        unknown_codes={
+            name: count for name, count in tally.failures.most_common() if name not in model.faults
+        },
+        warnings=[f"{undated:,.0f} h have no dates, so they are not in the rolling rates."]
+        if undated >= 1
+        else [],
+    )
+
+
+def observed_model(trend: Trend) -> str:
+    """The model's text. A component that never failed keeps its rate, since 0 would flatter it."""
+    model = trend.model
+    if model.kind == "catalogue":
+        raise InputError(f"{model.origin}: a catalogue has no rates to replace")
+    keys = msgspec.to_builtins(read_keys(model.text, model.origin, ModelKeys, FORMAT))
+    scale = MILLION if keys["rate_unit"] == "per_hour" else 1
+    for row in trend.components:
+        if row.events:
+            keys["faults"][row.name]["rate"] = float(f"{row.rate / scale:.6g}")
+    comment = (
+        f"Rates as observed in {trend.hours:,.0f} h. Components without a failure keep the model's rate."
+    )
+    return model_text(keys | {"name": f"{model.name}, with observed rates"}, comment, model.origin)
+
+
+def _observed(
+    name: str, count: int, hours: float, model_rate: float | None, comparisons: int
+) -> ObservedRate:
+    per_million = MILLION / max(hours, 1 / HOUR)
+    low, high = poisson_bounds(count)
+    worse = model_rate is not None and is_worse(count, model_rate / per_million, comparisons)
+    return ObservedRate(
+        name, count, hours, count * per_million, low * per_million, high * per_million, model_rate, worse
+    )
+
+
+class _Tally:
+    def __init__(self, rater: Rater) -> None:
+        self.rater, self.calendar = rater, Calendar()
+        self.seconds = self.losses = 0
+        self.failures: Counter[str] = Counter()
+        self.down: Counter[str] = Counter()  # seconds for which each was failed already
+        self.exposures: defaultdict[Category, list[float]] = defaultdict(list)
+        self.late: list[LateRepair] = []
+        self.repeats: list[Repeat] = []
+
+    def add(self, engine: str, events: Sequence[Event], link_seconds: int) -> None:
+        history = replay(self.rater, events)
+        now = max(history.seconds, link_seconds)
+        self.seconds += now - min((event.seconds for event in events), default=now)
+        self.losses += len(history.losses)
+        self.calendar.add_engine(events)
+        spells = sorted(
+            [*history.repaired, *((f, now) for f in history.open.values())], key=lambda s: s[0].order
+        )
+        repaired_at: dict[str, int] = {}
+        for fault, end in spells:
+            name, start = fault.name, fault.event.seconds
+            is_open = history.open.get(name) is fault
+            self.failures[name] += 1
+            self.down[name] += end - start
+            if not is_open:
+                self.exposures[fault.category].append(to_hours(end - start))
+            if name in repaired_at and start - repaired_at[name] <= REPEAT_WITHIN_HOURS * HOUR:
+                self.repeats.append(Repeat(engine, name, to_hours(repaired_at[name]), to_hours(start)))
+            repaired_at[name] = end
+            had_company = any(f is not fault and f.event.seconds < end <= until for f, until in spells)
+            due, category = min(
+                self._deadlines(fault, end, history, events if had_company else ()), default=(end, "")
+            )
+            if due < end:
+                self.late.append(
+                    LateRepair(engine, name, category, to_hours(due), to_hours(end - due), is_open)
+                )
+
+    def _deadlines(
+        self, fault: OpenFault, end: int, history: History, events: Sequence[Event]
+    ) -> Iterator[tuple[int, str]]:
+        """Its own, and those of the combinations that it was in just before its end."""
+        model = self.rater.model
+        if fault.category == Category.ND:
+            yield fault.event.seconds + round(model.flight_hours * HOUR), "ND"
+        elif fault.category in model.limits:
+            yield own_clock(fault, model.limits[fault.category], history).due, fault.category.name
+        for clock in running_clocks(self.rater, replay(self.rater, [e for e in events if e.seconds < end])):
+            if len(clock.faults) > 1 and fault.name in clock.faults:
+                yield clock.due, clock.category.name

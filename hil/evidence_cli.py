@@ -1,0 +1,106 @@
+"""Commands of `tld-rig` that gather evidence."""
+
+import io
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from advisor.cli.options import db_option, write_output
+from advisor.console import PATH, Number, json_option, model_argument, say, say_json
+from advisor.errors import InputError
+from advisor.files.export import write_csv
+from advisor.model import load_model
+from advisor.progress import progress_bar
+from advisor.units import MAX_HOURS, MILLION
+from hil.fleet import FleetPlan, fly_fleet
+
+_seed_option = click.option(
+    "--seed", default=1, show_default=True, help="The same seed gives the same result."
+)
+
+
+@click.command()
+@model_argument
+@click.option(
+    "--output", "-o", type=PATH, required=True, metavar="FILE", help="The table, for `tld monitoring`."
+)
+@click.option(
+    "--trials", type=click.IntRange(1, 100_000), default=20, show_default=True, help="Of each failure mode."
+)
+@click.option("--healthy-flights", type=click.IntRange(1, 10**7), default=300, show_default=True)
+@_seed_option
+@json_option
+def campaign(model: str, output: Path, trials: int, healthy_flights: int, seed: int, as_json: bool) -> None:
+    """Measure the simulator's monitoring.
+
+    Example: tld-rig campaign dual-channel -o measured.csv
+    """
+    from advisor.evidence.statistics import binomial_bounds
+    from hil.campaign import Row, run_campaign
+
+    with progress_bar() as progress:
+        found = run_campaign(load_model(model), trials, healthy_flights, seed, progress)
+    write_csv(table := io.StringIO(), Row._fields, found.rows)
+    write_output(output, table.getvalue())
+    shares = {"fdr": found.overall("detect"), "fir": found.overall("isolate")}
+    most = binomial_bounds(found.false_alarms, healthy_flights)[1]
+    if as_json:
+        percents = {
+            f"{name}_{key}": 100 * pair[n]
+            for name, pair in shares.items()
+            for n, key in enumerate(("percent", "half_width"))
+        }
+        say_json(
+            {
+                **percents,
+                "modes": len(found.rows),
+                "false_alarms": found.false_alarms,
+                "false_alarm_high": most,
+            }
+        )
+        return
+    say(f"{output}: {len(found.rows)} failure modes, each with its own bounds and latency. At 95 %:")
+    for word, (share, half_width) in zip(("Detected", "Isolated"), shares.values(), strict=True):
+        say(f"  {word}: {100 * share:.1f} % of failures, within {100 * half_width:.1f}")
+    say(
+        f"  False alarms: on {found.false_alarms} of {healthy_flights:,} healthy flights, so at most {100 * most:.2g} %"
+    )
+
+
+@click.command()
+@model_argument
+@db_option
+@click.option("--engines", type=click.IntRange(1, 100_000), default=24, show_default=True)
+@click.option(
+    "--hours", type=Number(1, MAX_HOURS), default=12_000, show_default=True, metavar="H", help="Of each."
+)
+@click.option(
+    "--factor", "factors", multiple=True, metavar="FAULT=X", help="Its true rate is X times the model's."
+)
+@_seed_option
+@json_option
+def fleet(
+    model: str, db: Path, engines: int, hours: float, factors: tuple[str, ...], seed: int, as_json: bool
+) -> None:
+    """Fly a seeded fleet into a new journal.
+
+    Example: tld-rig fleet dual-channel --db sample.db --factor CPU_A=3
+    """
+    from advisor.evidence.statistics import poisson_bounds
+
+    loaded, parsed = load_model(model), {}
+    for name, _, factor in (pair.partition("=") for pair in factors):
+        parsed[loaded.canonical(name)] = Number(0, 1e6).convert(factor, None, None)
+    if hours < loaded.flight_hours:
+        raise InputError("--hours is less than one flight")
+    with progress_bar() as progress:
+        flown = fly_fleet(loaded, db, FleetPlan(engines, hours, seed, parsed), progress)
+    rate, low, high = (
+        count / flown.hours * MILLION for count in (flown.lotc_events, *poisson_bounds(flown.lotc_events))
+    )
+    if as_json:
+        say_json({**asdict(flown), "lotc_rate": rate, "low": low, "high": high})
+    else:
+        say(f"{db}: {flown.hours:,.0f} h, {flown.repairs:,} repairs and {flown.lotc_events:,} LOTC events.")
+        say(f"LOTC rate: {rate:.3g} per million h ({low:.3g} to {high:.3g}, at 95 %)")
