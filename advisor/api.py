@@ -9,9 +9,12 @@ from advisor.core import rater_for
 from advisor.dispatch.fleet import Fleet, LoggedFleet, Verdict
 from advisor.dispatch.verdict import NOW, Question
 from advisor.errors import InputError
+from advisor.events import Event
 from advisor.files.log import read_log
 from advisor.files.options import ReadOptions
 from advisor.model import Model, load_model
+from advisor.progress import Progress, no_progress
+from advisor.records.entering import Imported, import_events, record
 from advisor.records.journal import open_journal
 from advisor.records.status import JournalFleet
 
@@ -30,7 +33,7 @@ def open_fleet(
         with open_journal(db) as journal, journal.reading():
             yield JournalFleet(journal)
     elif db is None and model is not None and log is not None:
-        loaded = model if isinstance(model, Model) else load_model(model)
+        loaded = _compiled(model)
         yield LoggedFleet(rater_for(loaded), read_log(log, loaded, reading), log)
     else:
         raise InputError("give either MODEL and LOG, or --db")
@@ -56,3 +59,31 @@ def fleet_status(
     """As `tld status`."""
     with open_fleet(db=db) as fleet:
         return fleet.verdict(question, engine, aircraft)
+
+
+def import_log(
+    model: Model | Path,
+    log: Path,
+    db: Path,
+    *,
+    by: str | None = None,
+    reading: ReadOptions | None = None,
+    progress: Progress = no_progress,
+) -> Imported:
+    """As `tld import`."""
+    loaded = _compiled(model)
+    progress("Reading", None)
+    events = read_log(log, loaded, reading)
+    with open_journal(db, loaded) as journal:
+        journal.verify()
+        return import_events(journal, events, log, by, lambda rows: progress("Storing", rows / len(events)))
+
+
+def record_event(db: Path, event: Event, *, by: str | None = None) -> int:
+    """As `tld record`. Returns the entry's number."""
+    with open_journal(db) as journal:
+        return record(journal, event, by)
+
+
+def _compiled(model: Model | Path) -> Model:
+    return rater_for(model if isinstance(model, Model) else load_model(model)).model

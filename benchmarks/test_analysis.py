@@ -11,8 +11,7 @@ from advisor.analysis.methods import estimate
 from advisor.analysis.settings import Settings
 from advisor.core import Rater
 from advisor.model import load_model, parse_model
-from advisor.model.write import model_text
-from advisor.openpsa.convert import read_open_psa
+from advisor.openpsa.convert import load_open_psa
 from benchmarks.conftest import compare, remark
 from tests.trees import dual_channel_text, industrial_tree
 
@@ -85,9 +84,7 @@ def test_large_chain(timed, benchmark):
 
 def test_industrial_tree(timed, benchmark, tmp_path):
     (path := tmp_path / "plant.xml").write_text(industrial_tree(300))
-    rater = timed(
-        "tree", lambda: Rater(parse_model(model_text(read_open_psa([path], 1, None), "", ""))), rounds=3
-    )
+    rater = timed("tree", lambda: Rater(load_open_psa(path)), rounds=3)
     size = f"{len(rater.model.faults)} events and {rater.lookup.native.header.node_count:,} nodes"
     assert rater.assess([]).lotc_rate > 0
     remark(f"an Open-PSA tree of {size}, converted and compiled: {benchmark.stats['median']:.2f} s")

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from scipy.special import stdtrit
 
-from advisor.analysis.settings import Progress, no_progress
 from advisor.errors import InputError
 from advisor.events import Kind
 from advisor.evidence.statistics import binomial_bounds
 from advisor.link.frames import FrameDecoder
 from advisor.link.messages import Entry, decode_messages
 from advisor.model import Fault, Model
+from advisor.progress import Progress, no_progress
 from fadec_sim.controller import Controller
 from fadec_sim.defects import Mode, modes_of
 from fadec_sim.engine import STEP_SECONDS, flight

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from advisor.analysis.settings import Progress, no_progress
 from advisor.dispatch.verdict import EngineVerdict, Question
 from advisor.errors import InputError, nearest
 from advisor.events import Event, Kind, Via
 from advisor.model import Category, Model
+from advisor.progress import Progress, no_progress
 from advisor.records.journal import Journal, open_journal
 from advisor.records.status import JournalFleet
 from advisor.units import HOUR, to_hours, to_seconds

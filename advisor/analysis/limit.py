@@ -6,9 +6,10 @@ from typing import Any
 
 from advisor.analysis.formulas import OutOfRangeError
 from advisor.analysis.methods import DEFAULTS, analyze, estimate
-from advisor.analysis.settings import Progress, Settings, no_progress
+from advisor.analysis.settings import Settings
 from advisor.model import Category, Model
 from advisor.model.limits import ENTRY_LEVEL_HOURS
+from advisor.progress import Progress, no_progress
 
 LONGEST_SEARCHED = 100_000.0
 MARGIN = 2  # policy 13.c

@@ -7,11 +7,12 @@ from typing import Any
 from advisor.analysis import formulas
 from advisor.analysis.formulas import Intervals
 from advisor.analysis.monte_carlo import simulate
-from advisor.analysis.settings import Progress, Result, Settings, no_progress
+from advisor.analysis.settings import Result, Settings
 from advisor.analysis.states import SingleStates, require_tree, single_states, what_averages_miss
 from advisor.dispatch.aircraft import dual_engine_rate
 from advisor.errors import InputError
 from advisor.model import Category, Model
+from advisor.progress import Progress, no_progress
 
 NEXT_ORDER_TOLERANCE = 0.05  # policy 9.b.1
 DEFAULTS = Settings()

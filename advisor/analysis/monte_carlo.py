@@ -12,10 +12,11 @@ from operator import add
 from typing import Any
 
 from advisor.analysis.kernel import TOTALS, Kernel
-from advisor.analysis.settings import Progress, Result, Settings
+from advisor.analysis.settings import Result, Settings
 from advisor.analysis.states import require_tree
 from advisor.errors import InputError
 from advisor.model import Category, Model
+from advisor.progress import Progress
 from advisor.units import MILLION
 
 MAX_FAILURES_PER_LIFE = 1e6

@@ -1,6 +1,5 @@
 """What an analysis is asked, and what it answers."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -12,14 +11,9 @@ Method: TypeAlias = Literal[
     "twa-1997", "twa", "markov", "markov-20c", "markov-20f", "open-loop", "monte-carlo"
 ]
 Repair: TypeAlias = Literal["last", "group", "all"]
-Progress: TypeAlias = Callable[[str, float | None], None]
 
 METHODS: tuple[Method, ...] = get_args(Method)
 REPAIRS: tuple[Repair, ...] = get_args(Repair)
-
-
-def no_progress(stage: str, share: float | None) -> None:
-    pass
 
 
 @dataclass(frozen=True)

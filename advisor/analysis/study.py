@@ -10,12 +10,13 @@ from advisor.analysis.chain import TooDeepError, build_chain, solve_chain
 from advisor.analysis.formulas import OutOfRangeError, inspection_interval
 from advisor.analysis.limit import MARGIN, LongestInterval, find_limit
 from advisor.analysis.methods import analyze
-from advisor.analysis.settings import Method, Progress, Result, Settings, no_progress
+from advisor.analysis.settings import Method, Result, Settings
 from advisor.analysis.states import arrival_rates, single_states
 from advisor.analysis.sweep import sweep
 from advisor.core import rater_for
 from advisor.model import Category, Model
 from advisor.model.limits import ENTRY_LEVEL_HOURS
+from advisor.progress import Progress, no_progress
 from advisor.units import MILLION
 
 _CURVE_POINTS = 11

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import lru_cache
 
 from advisor.analysis.methods import estimate
-from advisor.analysis.settings import Progress, Result, Settings, no_progress
+from advisor.analysis.settings import Result, Settings
 from advisor.errors import InputError
 from advisor.model import Model, parse_model
+from advisor.progress import Progress, no_progress
 
 _parsed = lru_cache(maxsize=2)(parse_model)
 

@@ -24,6 +24,7 @@ _HOMES = {
     "trend": "evidence:trend",
     "convert": "convert:convert",
     "compile": "models:compile_model",
+    "schema": "models:schema",
     "models": "models:models",
 }
 

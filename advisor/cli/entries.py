@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from advisor import api
 from advisor.cli.options import db_option, log_argument
 from advisor.cli.show import show_engine
 from advisor.console import json_option, model_argument, say, say_json
@@ -12,7 +13,6 @@ from advisor.core import rater_for
 from advisor.dispatch.verdict import NOW
 from advisor.errors import nearest
 from advisor.files.flags import reads_file
-from advisor.files.log import read_log
 from advisor.files.options import ReadOptions
 from advisor.files.typed import typed_event
 from advisor.model import load_model
@@ -54,15 +54,8 @@ def import_log(model: str, log: Path, db: Path, by: str | None, as_json: bool, r
 
     Example: tld import dual-channel export.xlsx --db fleet.db
     """
-    loaded = rater_for(load_model(model)).model
-    with progress_bar() as show:
-        show("Reading", None)
-        events = read_log(log, loaded, reading)
-        with open_journal(db, loaded) as journal:
-            journal.verify()
-            result = entering.import_events(
-                journal, events, log, by, lambda n: show("Storing", n / len(events))
-            )
+    with progress_bar() as progress:
+        result = api.import_log(model, log, db, by=by, reading=reading, progress=progress)
     if as_json:
         say_json(asdict(result))
     else:

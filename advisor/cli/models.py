@@ -1,14 +1,17 @@
 """Commands on a model alone."""
 
+import json
 import sys
 from pathlib import Path
 
 import click
+import msgspec
 
 from advisor.console import EXIT_NO_GO, PATH, json_option, model_argument, say, say_json
 from advisor.core import rater_for
 from advisor.core.source import c_files
 from advisor.model import Category, bundled_models, load_model
+from advisor.model.schema import ModelKeys
 from advisor.units import json_rate, show_rate
 
 
@@ -96,3 +99,17 @@ def compile_model(model: str, output: Path, as_json: bool) -> None:
         say(
             f"Wrote {', '.join(files)} in {output}: a table of {table_bytes:,} bytes, needing {work_bytes:,} of RAM."
         )
+
+
+@click.command()
+def schema() -> None:
+    """Print the model file's JSON Schema, for editors.
+
+    Example: tld schema > model.schema.json
+    """
+    print(
+        json.dumps(
+            {"$schema": "https://json-schema.org/draft/2020-12/schema", **msgspec.json.schema(ModelKeys)},
+            indent=1,
+        )
+    )

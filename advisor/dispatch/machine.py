@@ -72,3 +72,11 @@ def decide(category: Category, *, out_of_time: bool, in_doubt: bool) -> State:
             if _facts.state in _machine.events[trigger].transitions:  # NO-GO states are final
                 _machine.dispatch(trigger)
         return _facts.state
+
+
+def diagram() -> str:
+    """The table in Mermaid, as docs/architecture.md shows it."""
+    arrows = (
+        f"{source} --> {dest}: {guard}" for _, sources, dest, guard in TRANSITIONS for source in sources
+    )
+    return "\n    ".join(["stateDiagram-v2", "direction LR", f"[*] --> {State.UNKNOWN}", *arrows])

@@ -4,12 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 from xml.etree.ElementTree import Element
 
 from advisor.errors import InputError, nearest
+from advisor.model import Model, parse_model
 from advisor.model.schema import MAX_NAME
+from advisor.model.write import model_text
 from advisor.openpsa.document import EVENT_KINDS, Definition, Document, contents, tag
 from advisor.openpsa.values import UNDERSTOOD, YEAR_HOURS, Values
 from advisor.text import fold
@@ -18,6 +21,14 @@ from advisor.text import fold
 Term: TypeAlias = str | bool
 
 _LOGIC = {"and", "or", "atleast", "not", "constant", "bool", "event", "formula", *EVENT_KINDS}
+
+
+def load_open_psa(
+    *paths: str | PathLike[str], mission_hours: float | None = None, top: str | None = None
+) -> Model:
+    """As `tld convert`. The model's `text` is its file."""
+    keys = read_open_psa(list(map(Path, paths)), mission_hours, top)
+    return parse_model(model_text(keys, "", str(paths[0])), str(paths[0]))
 
 
 def read_open_psa(paths: Sequence[Path], mission_hours: float | None, top: str | None) -> dict[str, Any]:

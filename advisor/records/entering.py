@@ -10,11 +10,11 @@ from advisor.core import Rater, rater_for
 from advisor.dispatch.history import replay
 from advisor.dispatch.verdict import below_latest, broken_rules
 from advisor.errors import InputError
-from advisor.events import Event, Kind, Via, by_engine, check_event, in_order
+from advisor.events import Event, Kind, Via, by_engine, check_event, in_order, parse_kind
 from advisor.link.receiver import LinkState
 from advisor.records.journal import Journal, Link, current_user
 from advisor.records.status import events_of, in_force
-from advisor.units import show_hours
+from advisor.units import show_hours, to_hours, to_seconds
 
 
 @dataclass
@@ -28,6 +28,8 @@ def record(journal: Journal, event: Event, recorded_by: str | None = None) -> in
     """Adds one entry by hand, dated today unless it says otherwise, and returns its number."""
     with journal.writing():
         model = journal.model()
+        # An event made in Python has not been through a reader.
+        event = replace(event, seconds=to_seconds(to_hours(event.seconds)), kind=parse_kind(event.kind))
         event = replace(
             check_event(event),
             code=model.canonical(event.code),
