@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 BOUND := $(wildcard firmware_c/core/*.[ch] firmware_c/host/*.[ch]) firmware_c/build_binding.py
 
-.PHONY: install demo test lint hil soak bench clean
+.PHONY: install demo test lint hil soak bench check-wheel clean
 
 install: .venv/installed
 
@@ -30,6 +30,9 @@ soak: .venv/installed-test
 bench: .venv/installed-bench
 	$(BIN)/python -m compileall -q advisor
 	$(BIN)/pytest -q benchmarks --benchmark-columns=median,iqr,rounds --benchmark-sort=name
+
+check-wheel: .venv/installed-dev
+	.ci/check-wheel
 
 clean:
 	rm -rf .venv build dist *.egg-info advisor/core/*.so

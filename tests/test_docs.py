@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,12 @@ from pathlib import Path
 
 import pytest
 
+import advisor
+from advisor.cli import commands as tld_commands
+from advisor.dispatch import machine
 from advisor.model import parse_model
+from fadec_sim.cli import commands as sim_commands
+from hil.cli import commands as rig_commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -49,3 +55,36 @@ def test_links_lead_somewhere(page):
 
 def test_the_example_model_loads():
     assert parse_model(blocks(ROOT / "docs/formats.md", "toml")[0]).kind == "tree"
+
+
+def test_the_state_diagram_is_the_machines_own():
+    assert blocks(ROOT / "docs/architecture.md", "mermaid") == [machine.diagram() + "\n"]
+
+
+def test_every_test_that_the_manual_names_exists():
+    tests = "".join(
+        path.read_text() for folder in ("tests", "hil") for path in (ROOT / folder).rglob("test_*.py")
+    )
+    named = {name for page in PAGES for name in re.findall(r"`(test_\w+)`", page.read_text())}
+    assert len(named) > 20 and [name for name in named if f"def {name}(" not in tests] == []
+
+
+def test_the_api_page_names_the_whole_api_and_its_examples_run(tmp_path):
+    page = ROOT / "docs/api.md"
+    assert [
+        name for name in advisor.__all__ if f"`{name}" not in page.read_text() or not getattr(advisor, name)
+    ] == []
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert (
+        subprocess.run([sys.executable, "-c", "".join(blocks(page, "python"))], cwd=tmp_path).returncode == 0
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_that_run_until_stopped_are_at_least_well_formed(page):
+    groups = {group.name: group for group in (tld_commands, sim_commands, rig_commands)}
+    for program, *words in (
+        shlex.split(line, comments=True) for line in "".join(blocks(page, "sh")).splitlines()
+    ):
+        if program in groups:
+            assert groups[program].get_command(None, words[0]).make_context(words[0], words[1:]).params

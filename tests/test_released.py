@@ -1,0 +1,65 @@
+"""What any release stored still opens, and what it offered is still there."""
+
+import json
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+import advisor
+from advisor.link.capture import read_capture
+from advisor.records.journal import open_journal
+from advisor.watch.session import FrameSession
+from tests.released.snapshot import surface
+from tests.support import due_hours
+
+RELEASES = sorted(path.parent for path in Path(__file__).with_name("released").glob("*/surface.txt"))
+assert RELEASES
+# T2_A: from the midpoint, 1,300 h, for 500 h and 5 more. The pair: from 1,120 h, for 125 h.
+CLOCKS = {"T2_A + CCDL": 1245, "CCDL": 1800, "T2_A": 1805}
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "release")
+
+
+def test_the_surface_only_grows(release):
+    assert set((release / "surface.txt").read_text().splitlines()) - surface() == set()
+
+
+def test_the_journal_opens_whole_and_can_go_on(release, tld):
+    db, before = release / "journal.db", json.loads((release / "entries.json").read_text())
+    now = tld("export", "--db", db, "--json").json["entries"]
+    assert [{key: entry[key] for key in old} for entry, old in zip(now, before, strict=True)] == before
+    assert due_hours(advisor.fleet_status(db, engine="E1").engines[0]) == CLOCKS
+    assert advisor.fleet_status(db, engine="894101").engines[0].remaining_hours == -6.5
+    assert advisor.import_log(
+        release / "model.toml", Path(__file__).parents[1] / "examples/fleet.csv", db
+    ).engines
+
+
+def test_the_table_still_answers(release):
+    encoded = advisor.Rater(advisor.load_model(release / "model.toml")).encode(["T2_A", "CCDL"])
+    assert advisor.Lookup((release / "table.bin").read_bytes()).assess(encoded)[:2] == (
+        advisor.Category.ST,
+        80,
+    )
+
+
+def test_the_capture_still_fits_its_model(release, db):
+    with open_journal(db, advisor.load_model(release / "model.toml")) as journal:
+        session = FrameSession(journal, "capture")
+        for chunk in read_capture(release / "link.cap"):
+            session.feed(chunk.data * chunk.from_fadec, time.time())
+    (engine,) = advisor.fleet_status(db).engines
+    assert engine.dispatch and due_hours(engine) == CLOCKS
+
+
+def test_a_table_or_capture_from_a_newer_release_is_refused(release, saved):
+    table = (release / "table.bin").read_bytes()
+    with pytest.raises(advisor.InputError, match="newer tld-advisor"):
+        advisor.Lookup(table[:4] + b"\x63" + table[5:])
+    with pytest.raises(advisor.InputError, match="newer tld-advisor"):
+        list(read_capture(saved("new.cap", "tld-capture 99\n")))
