@@ -1,6 +1,8 @@
 """What the three commands share: set-up, exit statuses and output."""
 
+import functools
 import importlib
+import inspect
 import json
 import math
 import os
@@ -25,6 +27,27 @@ model_argument: Decorator = click.argument("model")
 json_option: Decorator = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
 )
+
+
+def bundle(name: str, factory: Callable[..., object], *options: Decorator) -> Decorator:
+    """Gives a command these options, and hands them to it as one argument that `factory` makes.
+
+    The factory takes every option of the command that it has a parameter for.
+    """
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def with_options(**arguments: Any) -> Any:
+            wanted = inspect.signature(factory).parameters.keys() & arguments.keys()
+            made = factory(**{key: arguments.pop(key) for key in wanted})
+            return command(**arguments, **{name: made})
+
+        decorated: Callable[..., Any] = with_options
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
 
 
 class Number(click.FloatRange):

@@ -1,11 +1,9 @@
 """The command `fadec-sim`."""
 
-import functools
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import click
 from msgspec.structs import replace
@@ -14,6 +12,7 @@ from advisor.console import (
     PATH,
     Commands,
     Number,
+    bundle,
     json_option,
     model_argument,
     say,
@@ -59,19 +58,16 @@ _speed_option = click.option(
 )
 
 
-def has_place(command: Callable[..., None]) -> Callable[..., None]:
-    @click.option("--listen", metavar="HOST:PORT", help="Serve TCP here.")
-    @click.option("--pty", type=PATH, help="Make PATH a link to a new virtual serial port.")
-    @click.option("--port", metavar="DEVICE", help="Use a port that exists.")
-    @click.option(
+has_place = bundle(
+    "place",
+    Place,
+    click.option("--listen", metavar="HOST:PORT", help="Serve TCP here."),
+    click.option("--pty", type=PATH, help="Make PATH a link to a new virtual serial port."),
+    click.option("--port", metavar="DEVICE", help="Use a port that exists."),
+    click.option(
         "--baud", type=click.IntRange(1), default=DEFAULT_BAUD, show_default=True, help="Of --port."
-    )
-    @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        place = Place(*(arguments.pop(name) for name in Place._fields))
-        command(**arguments, place=place)
-
-    return with_options
+    ),
+)
 
 
 @click.command()

@@ -4,37 +4,27 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Self
 
 from advisor.events import Event
 from advisor.link.messages import HEARTBEAT_PERIOD
 from advisor.link.ports import Port
 from advisor.units import HOUR
+from fadec_sim.background import Background
 from fadec_sim.bus import Bus
 from fadec_sim.fadec import Fadec
 
 _TICK_SECONDS = 0.25
 
 
-class Station:
-    """Runs within a `with` block."""
+class Station(Background):
+    """Hold `lock` to look at the FADEC."""
 
     def __init__(self, fadec: Fadec, port: Port, *, arinc429: bool = False) -> None:
         self.fadec, self.port = fadec, port
         self._bus = Bus(fadec) if arinc429 else None
         self.plugged_in = True
         self.lock = threading.RLock()
-        self._stop = threading.Event()
         self._last_sent = 0.0
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-
-    def __enter__(self) -> Self:
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stop.set()
-        self._thread.join()
 
     @contextmanager
     def changing(self) -> Iterator[Fadec]:
@@ -57,8 +47,8 @@ class Station:
                 until_next = (events[position].seconds - now) / HOUR / hours_per_second
                 stop.wait(min(_TICK_SECONDS, max(until_next, 0.01)))
 
-    def _serve(self) -> None:
-        while not self._stop.is_set():
+    def run(self, stop: threading.Event) -> None:
+        while not stop.is_set():
             data = self.port.read()
             with self.lock:
                 if data and not self._bus:

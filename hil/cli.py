@@ -2,19 +2,15 @@
 
 import sys
 import time
-from typing import TYPE_CHECKING
 
 import click
 
 from advisor.cli.show import show_verdict
 from advisor.console import Commands, Number, json_option, say, say_json, stop_on_signals, wait_until
 from advisor.model import load_model
-from advisor.web.flags import serves_pages
+from advisor.web.address import Address, serves_pages
 from hil.player import staged
 from hil.scenario import bundled_scenarios, load_scenario
-
-if TYPE_CHECKING:
-    from advisor.web.server import Address
 
 _HOMES = {"demo": "cli:demo", "list": "cli:list_scenarios", "run": "cli:run_scenario", "train": "cli:train"}
 _HOMES |= {name: f"evidence_cli:{name}" for name in ("campaign", "fleet")}
@@ -72,7 +68,7 @@ def run_scenario(scenario: str, pause: float, as_json: bool) -> None:
 )
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @serves_pages(default_port=8401)
-def train(model: str, no_browser: bool, address: "Address") -> None:
+def train(model: str, no_browser: bool, address: Address) -> None:
     """Open the training console in the browser.
 
     It keeps its own journal, and deletes it at the end.

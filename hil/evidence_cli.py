@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.options import db_option, write_output
+from advisor.cli.options import db_option
+from advisor.cli.output import write_output
 from advisor.console import PATH, Number, json_option, model_argument, say, say_json
 from advisor.errors import InputError
 from advisor.files.export import write_csv

@@ -6,8 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from advisor.errors import InputError
+from advisor.web.address import Address
 from advisor.web.board import Board
-from advisor.web.server import Address, serving
+from advisor.web.server import serving
 
 HOSTILE = "<img/src=x/onerror=alert(1)>&'\"/.."
 TOKEN = "a-token-for-tests"

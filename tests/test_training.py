@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 from advisor.core import rater_for
 from advisor.dispatch.verdict import NOW, EngineRecord, judge
 from advisor.model import load_model
-from advisor.web.server import Address, serving
+from advisor.web.address import Address
+from advisor.web.server import serving
 from hil.training import quiz
 from hil.training.classroom import classroom
 from hil.training.lesson import Lesson

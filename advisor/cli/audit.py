@@ -6,7 +6,8 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.options import db_option, engine_option, output_option, write_output
+from advisor.cli.options import db_option, engine_option, output_option
+from advisor.cli.output import write_output
 from advisor.cli.show import go_word, show_engine
 from advisor.console import json_option, model_argument, say, say_json
 from advisor.dispatch.verdict import NOW, EngineVerdict

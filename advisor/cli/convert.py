@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from advisor.cli.options import hours_option, output_option, write_output
+from advisor.cli.options import hours_option, output_option
+from advisor.cli.output import write_output
 from advisor.console import PATH, Number, json_option, say_json
 from advisor.errors import InputError
 from advisor.files.faults import read_fault_sheet

@@ -11,7 +11,8 @@ from advisor.analysis.methods import estimate
 from advisor.analysis.settings import Settings
 from advisor.analysis.states import single_states
 from advisor.api import open_fleet
-from advisor.cli.options import reads_log_or_journal, report_options, write_output, write_page
+from advisor.cli.options import reads_log_or_journal, report_options
+from advisor.cli.output import write_output, write_page
 from advisor.console import PATH, json_option, say, say_json
 from advisor.errors import InputError
 from advisor.evidence.modes import SOURCES, read_modes

@@ -1,20 +1,25 @@
 """Commands on a link."""
 
-import functools
 import sys
 import time
-from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import click
 
 from advisor.cli.commentary import Commentary
 from advisor.cli.options import db_option, hours_option
 from advisor.cli.show import finish
-from advisor.console import EXIT_NO_GO, PATH, json_option, model_argument, say, say_json, stop_on_signals
+from advisor.console import (
+    EXIT_NO_GO,
+    PATH,
+    bundle,
+    json_option,
+    model_argument,
+    say,
+    say_json,
+    stop_on_signals,
+)
 from advisor.core import rater_for
 from advisor.dispatch.verdict import Question
 from advisor.errors import InputError
@@ -28,19 +33,15 @@ from advisor.watch import follow
 from advisor.watch.arinc import ArincSession, BusOptions
 from advisor.watch.words import read_words
 
-
-def _has_bus_options(command: Callable[..., None]) -> Callable[..., None]:
-    @click.option("--engine", metavar="E", help="ARINC 429: the engine, if no word names it.")
-    @hours_option("--hours", "ARINC 429: its hours, in place of a word.")
-    @click.option(
+_has_bus_options = bundle(
+    "bus",
+    BusOptions,
+    click.option("--engine", metavar="E", help="ARINC 429: the engine, if no word names it."),
+    hours_option("--hours", "ARINC 429: its hours, in place of a word."),
+    click.option(
         "--bit-order", type=click.Choice(["reversed", "plain"]), help="ARINC 429: of the adapter's labels."
-    )
-    @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        bus = BusOptions(*(arguments.pop(field.name) for field in fields(BusOptions)))
-        command(**arguments, bus=bus)
-
-    return with_options
+    ),
+)
 
 
 @click.command()

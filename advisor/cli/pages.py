@@ -2,7 +2,6 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -14,22 +13,19 @@ from advisor.cli.options import (
     engine_option,
     output_option,
     reads_log_or_journal,
-    write_page,
 )
+from advisor.cli.output import write_page
 from advisor.console import EXIT_NO_GO, say, stop_on_signals, wait_until
 from advisor.dispatch.verdict import Question
 from advisor.errors import InputError
 from advisor.files.options import ReadOptions
-from advisor.web.flags import serves_pages
-
-if TYPE_CHECKING:
-    from advisor.web.server import Address
+from advisor.web.address import Address, serves_pages
 
 
 @click.command()
 @db_option
 @serves_pages(default_port=8400)
-def serve(db: Path, address: "Address") -> None:
+def serve(db: Path, address: Address) -> None:
     """A live fleet board in the browser.
 
     Example: tld serve --db fleet.db

@@ -1,6 +1,5 @@
 """Who may talk to a server: the right Host, the token, and writes from its own pages only."""
 
-import ipaddress
 import secrets
 from collections.abc import Iterable
 from urllib.parse import parse_qsl, urlsplit
@@ -12,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from advisor.errors import InputError
 from advisor.pages.render import templates
+from advisor.web.address import is_loopback
 
 MAX_FORM_BYTES = 64 << 10
 _COOKIE = "tld_token"
@@ -22,13 +22,6 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",  # a cached page could be an old GO
 }
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def failure_page(status: int, message: str) -> Response:

@@ -1,11 +1,9 @@
 """Builds a guarded application, and serves it."""
 
-import re
 import socket
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import uvicorn
 from starlette.applications import Starlette
@@ -18,29 +16,8 @@ from starlette.types import ASGIApp
 from advisor.errors import InputError
 from advisor.pages.render import STATIC
 from advisor.records.database import JournalError
-from advisor.web.guard import Guard, failure_page, is_loopback
-
-MIN_TOKEN_LENGTH = 12
-
-
-@dataclass(frozen=True)
-class Address:
-    host: str = "127.0.0.1"
-    port: int = 0
-    token: str | None = None
-    allow_host: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        if self.token is None and not is_loopback(self.host):
-            raise InputError(
-                f"serving on {self.host} reaches other machines, so it needs --token or TLD_TOKEN"
-            )
-        if self.token is not None and not re.fullmatch(
-            rf"[\w.~-]{{{MIN_TOKEN_LENGTH},}}", self.token, re.ASCII
-        ):
-            raise InputError(
-                f"a token has at least {MIN_TOKEN_LENGTH} letters, digits, dots, dashes or underscores"
-            )
+from advisor.web.address import Address, is_loopback
+from advisor.web.guard import Guard, failure_page
 
 
 def guarded(routes: Sequence[BaseRoute], address: Address) -> ASGIApp:

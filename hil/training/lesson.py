@@ -3,12 +3,12 @@
 import threading
 from collections import deque
 from collections.abc import Mapping
-from typing import Self
 
 from advisor.errors import InputError
 from advisor.events import Kind
 from advisor.files.typed import typed_hours
 from advisor.units import HOUR, MAX_HOURS, to_seconds
+from fadec_sim.background import Background
 from fadec_sim.controller import Controller
 from fadec_sim.defects import Mode, modes_of
 from fadec_sim.engine import STEP_SECONDS, Cockpit, fan_speed_for, flight
@@ -24,25 +24,15 @@ _SHUTDOWN = [cockpit for cockpit in flight() if not cockpit.running]
 _STEPS_TO_FOLLOW = 16
 
 
-class Lesson:
-    """Runs within a `with` block. Hold `station.lock` to look at it."""
+class Lesson(Background):
+    """Hold `station.lock` to look at it."""
 
     def __init__(self, room: Classroom) -> None:
         self.room, self.station = room, room.console
         self._engines = 0
         self.cockpit: Cockpit = _IDLE  # what the instructor has set
         self.is_paused: bool = False
-        self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, daemon=True)
         self._reset()
-
-    def __enter__(self) -> Self:
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stop.set()
-        self._thread.join()
 
     @property
     def is_flying_a_leg(self) -> bool:
@@ -123,8 +113,8 @@ class Lesson:
                 self._step()
         fadec.seconds = max(fadec.seconds, target)
 
-    def _run(self) -> None:
-        while not self._stop.wait(STEP_SECONDS / _SPEED):
+    def run(self, stop: threading.Event) -> None:
+        while not stop.wait(STEP_SECONDS / _SPEED):
             with self.station.lock:
                 entries = len(self.controller.fadec.history)
                 if not self.is_paused:

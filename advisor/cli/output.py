@@ -1,0 +1,29 @@
+"""Writes what a command has made, to a file or to standard output."""
+
+import sys
+from itertools import count
+from pathlib import Path
+
+from advisor.console import say
+from advisor.errors import InputError
+
+
+def write_output(path: Path | None, text: str) -> None:
+    """As UTF-8, whatever the terminal's encoding."""
+    if path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+        return
+    if path.is_file():
+        with path.open("rb") as existing:
+            if existing.read(15) == b"SQLite format 3":
+                raise InputError(f"{path}: is a journal, and is never overwritten")
+    path.write_bytes(text.encode())
+
+
+def write_page(path: Path | None, html: str, name: str) -> None:
+    """HTML is no use on a terminal, so there it goes to a file that does not exist yet."""
+    if path is None and sys.stdout.isatty():
+        path = next(free for n in count(1) if not (free := Path(f"{name}-{n}.html")).exists())
+        say(f"Writing {path}")
+    write_output(path, html)

@@ -1,0 +1,57 @@
+"""Where a server listens and who may come in, and the options that say so."""
+
+import ipaddress
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import click
+
+from advisor.console import Decorator, bundle
+from advisor.errors import InputError
+
+MIN_TOKEN_LENGTH = 12
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str = "127.0.0.1"
+    port: int = 0
+    token: str | None = None
+    allow_host: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.token is None and not is_loopback(self.host):
+            raise InputError(
+                f"serving on {self.host} reaches other machines, so it needs --token or TLD_TOKEN"
+            )
+        if self.token is not None and not re.fullmatch(
+            rf"[\w.~-]{{{MIN_TOKEN_LENGTH},}}", self.token, re.ASCII
+        ):
+            raise InputError(
+                f"a token has at least {MIN_TOKEN_LENGTH} letters, digits, dots, dashes or underscores"
+            )
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def serves_pages(default_port: int) -> Decorator:
+    return bundle(
+        "address",
+        Address,
+        click.option(
+            "--host", default="127.0.0.1", show_default=True, help="Any but loopback needs a token."
+        ),
+        click.option("--port", type=click.IntRange(0, 65535), default=default_port, show_default=True),
+        click.option(
+            "--token", envvar="TLD_TOKEN", show_envvar=True, help="What a browser must give to get in."
+        ),
+        click.option(
+            "--allow-host", multiple=True, metavar="NAME", help="Another name that this machine goes by."
+        ),
+    )
