@@ -120,12 +120,12 @@ def completion(context: click.Context, shell: str) -> None:
     shell_complete(root.command, {}, name, f"_{name.upper().replace('-', '_')}_COMPLETE", f"{shell}_source")
 
 
-def say(text: str = "", colour: str | None = None) -> None:
+def say(text: str = "", colour: str | None = None, *, err: bool = False) -> None:
     """One line. Colour only adds to the words, and only on a terminal."""
     text = printable(text)
-    if colour and sys.stdout.isatty() and not os.environ.get("NO_COLOR"):
+    if colour and (sys.stderr if err else sys.stdout).isatty() and not os.environ.get("NO_COLOR"):
         text = click.style(text, fg=colour, bold=True)
-    click.echo(text)
+    click.echo(text, err=err)
 
 
 def say_json(value: Mapping[str, Any]) -> None:

@@ -173,6 +173,8 @@ def words(model: str, faults: tuple[str, ...], engine: str, hours: float) -> Non
     fadec = Fadec(load_model(model), engine, seconds=to_seconds(hours))
     for fault in faults:
         fadec.apply(Event(engine, fadec.seconds, Kind.FAULT, fault))
+    if not fadec.is_alive:
+        raise InputError("with these faults both channels are dead, and a dead FADEC sends no words")
     for word in Bus(fadec).words():
         say(f"{word:08X}")
 

@@ -1,6 +1,7 @@
 """Commands of `tld-rig` that gather evidence."""
 
 import io
+import re
 from dataclasses import asdict
 from pathlib import Path
 
@@ -92,11 +93,17 @@ def fleet(
 
     loaded, parsed = load_model(model), {}
     for name, _, factor in (pair.partition("=") for pair in factors):
-        parsed[loaded.canonical(name)] = Number(0, 1e6).convert(factor, None, None)
+        if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]+)?", factor):
+            raise InputError(f"--factor {name}: expected FAULT=X, with X from 0 to 999999")
+        parsed[loaded.canonical(name)] = float(factor)
     if hours < loaded.flight_hours:
         raise InputError("--hours is less than one flight")
-    with progress_bar() as progress:
-        flown = fly_fleet(loaded, db, FleetPlan(engines, hours, seed, parsed), progress)
+    try:
+        with progress_bar() as progress:
+            flown = fly_fleet(loaded, db, FleetPlan(engines, hours, seed, parsed), progress)
+    except KeyboardInterrupt:
+        say(f"Stopped. {db} holds the engines that were finished.", err=True)
+        raise
     rate, low, high = (
         count / flown.hours * MILLION for count in (flown.lotc_events, *poisson_bounds(flown.lotc_events))
     )

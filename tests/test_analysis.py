@@ -185,3 +185,50 @@ def test_the_report_has_what_the_policy_asks_for(tld, saved, tmp_path):
     assert float(first["frequency"]) == pytest.approx(90 * float(full_up["time_share"]))
     assert sum(float(row["share"]) for row in table("contributions")) == pytest.approx(1)
     assert max(float(row["lt_hours"]) for row in table("curve")) == 1430
+
+
+UNSEEN = """
+format = 1
+rate_unit = "per_million_hours"
+flight_hours = 5
+base_rate = 4
+lotc = "A & B"
+faults = { A = { rate = 50 }, B = { rate = 50, reported = false } }
+limits = { ST = { hours = 125 }, LT = { hours = 250 } }
+"""
+
+
+@pytest.mark.parametrize("options", [[], ["--uncovered", 0.02]])
+def test_a_report_fails_on_what_only_monte_carlo_sees(tld, saved, options):
+    run = tld("report", saved("m.toml", UNSEEN), "--precision", 0.02, "--json", *options)
+    assert run.status == 1 and "Monte Carlo" in run.json["shortfalls"][0]
+
+
+def test_the_uncovered_share_joins_monte_carlo():
+    plain, more = (
+        estimate(POLICY, Settings("monte-carlo", uncovered=share)).lotc_rate for share in (0, 0.02)
+    )
+    assert more - plain == pytest.approx(0.02 * 166, abs=0.05)
+
+
+def test_every_figure_carries_its_caveats(tld, saved):
+    model = saved("m.toml", UNSEEN)
+    assert "Unreported" in tld("sweep", model, "--lt", 250).err
+    assert (
+        "Unreported"
+        in tld("limit", saved("h.toml", UNSEEN.replace("50 }, B", "50, reported = false }, B"))).out
+    )
+    assert "flatter" in tld("analyze", model, "--method", "monte-carlo", "--lifetime", 2000).out
+
+
+def test_no_interval_rests_on_a_transient(tld):
+    assert tld("report", "arp-table", "--method", "open-loop").refused("transient")
+    assert tld("report", "policy", "--lifetime", 1000).refused("--lifetime must be at least")
+
+
+def test_an_output_never_replaces_an_input(tld, saved, log):
+    model, rows = saved("m.toml", edited_text("arp-table")), log("0 hours", "9 hours")
+    assert tld("sweep", model, "--lt", 5, "-o", model).refused("not overwritten")
+    assert tld("trend", model, rows, "-o", rows).refused("not overwritten") and rows.read_text().startswith(
+        "engine"
+    )

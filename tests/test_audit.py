@@ -83,7 +83,7 @@ def test_an_export_gives_the_journals_verdict(tld, journal, tmp_path):
         tld("check", "policy", tmp_path / "all.csv", "--json").json
         == tld("status", "--db", journal, "--json").json
     )
-    assert tld("export", "--db", journal, "-o", journal).refused("never overwritten")
+    assert tld("export", "--db", journal, "-o", journal).refused("overwritten")
 
 
 def test_a_change_of_model_is_shown_first_and_then_recorded(tld, saved, journal):

@@ -5,8 +5,9 @@ from functools import cache
 from typing import Any
 
 from advisor.analysis.formulas import OutOfRangeError
-from advisor.analysis.methods import DEFAULTS, analyze, estimate
+from advisor.analysis.methods import DEFAULTS, analyze, caveats, estimate
 from advisor.analysis.settings import Settings
+from advisor.errors import InputError
 from advisor.model import Category, Model
 from advisor.model.limits import ENTRY_LEVEL_HOURS
 from advisor.progress import Progress, no_progress
@@ -34,6 +35,10 @@ class LongestInterval:
 def find_limit(
     model: Model, settings: Settings = DEFAULTS, progress: Progress = no_progress
 ) -> LongestInterval:
+    if settings.method == "open-loop":
+        raise InputError(
+            "open-loop gives a transient, not the average that an interval rests on (ARP5107B 7.2.1)"
+        )
     st = settings.required_interval(model, Category.ST)
 
     def request(category: Category, analysed: float | None) -> float | None:
@@ -54,6 +59,7 @@ def find_limit(
     )
     warnings = analyze(model, replace(settings, lt=longest), progress).warnings if longest else []
     if longest is None:
+        warnings += caveats(model, replace(settings, lt=LONGEST_SEARCHED))
         warnings.append(
             f"The average stays within its limit up to LT {LONGEST_SEARCHED:,.0f} h, where the search ends."
         )

@@ -15,6 +15,7 @@ from advisor.model import Category, Model
 from advisor.progress import Progress, no_progress
 
 NEXT_ORDER_TOLERANCE = 0.05  # policy 9.b.1
+INTERVALS_TO_SETTLE = 10
 DEFAULTS = Settings()
 
 
@@ -28,14 +29,29 @@ def analyze(model: Model, settings: Settings = DEFAULTS, progress: Progress = no
         "within_limit": result.upper_rate <= model.thresholds.average,
         "dual_engine_rate": dual,
     }
-    warnings = list(result.warnings)
-    if settings.method != "monte-carlo":
-        warnings += what_averages_miss(model)
-        if settings.order == 1:
-            warnings += _ten_times_rule(model, settings)
+    warnings = result.warnings + caveats(model, settings)
     if settings.method == "markov" and model.kind == "tree":
         details["next_order_change"] = _check_next_order(model, settings, result.lotc_rate, warnings)
     return replace(result, warnings=warnings, details=details | result.details)
+
+
+def caveats(model: Model, settings: Settings) -> list[str]:
+    """Why this method may understate the rate of this model at these intervals."""
+    warnings = []
+    if settings.method != "monte-carlo":
+        warnings += what_averages_miss(model) + (
+            _ten_times_rule(model, settings) if settings.order == 1 else []
+        )
+    if settings.method in ("monte-carlo", "open-loop") and not settles(model, settings):
+        warnings.append(
+            f"The lifetime is under {INTERVALS_TO_SETTLE} times the interval, so new engines flatter the rate."
+        )
+    return warnings
+
+
+def settles(model: Model, settings: Settings) -> bool:
+    longest = max(settings.interval(model, category) or 0 for category in (Category.ST, Category.LT))
+    return settings.lifetime >= INTERVALS_TO_SETTLE * longest
 
 
 def estimate(model: Model, settings: Settings, progress: Progress = no_progress) -> Result:

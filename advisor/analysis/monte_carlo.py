@@ -13,7 +13,7 @@ from typing import Any
 
 from advisor.analysis.kernel import TOTALS, Kernel
 from advisor.analysis.settings import Result, Settings
-from advisor.analysis.states import require_tree
+from advisor.analysis.states import require_tree, single_states
 from advisor.errors import InputError
 from advisor.model import Category, Model
 from advisor.progress import Progress
@@ -36,8 +36,6 @@ class Interrupted(KeyboardInterrupt):
 
 def simulate(model: Model, settings: Settings, progress: Progress) -> Result:
     require_tree(model, "monte-carlo")
-    if settings.uncovered:
-        raise InputError("monte-carlo takes uncovered faults from the model: add them to base_rate")
     lives = _lives_per_block(model, settings)
     tally = _Tally(model, settings)
     try:
@@ -91,13 +89,14 @@ def _blocks(model: Model, settings: Settings, lives: int) -> Generator[list[floa
 class _Tally:
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = model, settings
+        self.base_rate = single_states(model, settings).base_rate  # with the uncovered share
         self.sums = [0.0] * (len(TOTALS) + len(Category))
 
     def __getitem__(self, name: str) -> float:
         return self.sums[TOTALS.index(name)]
 
     def rate(self) -> float:
-        return self.model.base_rate + self["x"] / self["y"] * MILLION
+        return self.base_rate + self["x"] / self["y"] * MILLION
 
     def half_width(self) -> float:
         """Of a ratio of sums over independent lives, by the delta method."""

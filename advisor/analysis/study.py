@@ -9,11 +9,12 @@ import numpy as np
 from advisor.analysis.chain import TooDeepError, build_chain, solve_chain
 from advisor.analysis.formulas import OutOfRangeError, inspection_interval
 from advisor.analysis.limit import MARGIN, LongestInterval, find_limit
-from advisor.analysis.methods import analyze
+from advisor.analysis.methods import INTERVALS_TO_SETTLE, analyze, settles
 from advisor.analysis.settings import Method, Result, Settings
 from advisor.analysis.states import arrival_rates, single_states
 from advisor.analysis.sweep import sweep
 from advisor.core import rater_for
+from advisor.errors import InputError
 from advisor.model import Category, Model
 from advisor.model.limits import ENTRY_LEVEL_HOURS
 from advisor.progress import Progress, no_progress
@@ -81,6 +82,9 @@ def study(
 ) -> Study:
     st, lt = (settings.required_interval(model, category) for category in (Category.ST, Category.LT))
     settings = replace(settings, st=st, lt=lt)
+    if not settles(model, replace(settings, st=MARGIN * st, lt=MARGIN * lt)):
+        raise InputError(f"--lifetime must be at least {INTERVALS_TO_SETTLE} times the doubled intervals")
+    limit = find_limit(model, replace(settings, st=MARGIN * st), progress)
     main, comparisons = _compare(model, settings, progress)
     lts = np.linspace(0, MARGIN * lt, _CURVE_POINTS).clip(min(model.flight_hours, lt / 10)).tolist()
     points = [replace(settings, st=hours, lt=each) for hours in (st, MARGIN * st) for each in lts]
@@ -98,7 +102,7 @@ def study(
         main=main,
         comparisons=comparisons,
         curves={st: swept[: len(lts)], MARGIN * st: swept[len(lts) :]},
-        limit=find_limit(model, replace(settings, st=MARGIN * st), progress),
+        limit=limit,
         order=order,
         configurations=configurations,
         faults=_fault_rows(model),
@@ -124,7 +128,6 @@ def describe(settings: Settings) -> str:
         "markov": "Markov, single-state (Eq. 20)"
         if settings.order == 1
         else f"Markov, up to {settings.order} faults",
-        "open-loop": "Markov, open loop",
         "monte-carlo": f"Monte Carlo, repair {settings.repair}",
     }[settings.method]
 
@@ -133,7 +136,7 @@ def _compare(model: Model, settings: Settings, progress: Progress) -> tuple[Comp
     variants = [replace(settings, method=method, order=1) for method in _SIMPLE_METHODS]
     if model.kind == "tree":
         variants.append(replace(settings, method="markov", order=2))
-        variants += [] if settings.uncovered else [replace(settings, method="monte-carlo", order=1)]
+        variants.append(replace(settings, method="monte-carlo", order=1))
     rows = {}
     for variant in dict.fromkeys([*variants, settings]):
         doubled = replace(variant, st=MARGIN * (variant.st or 0), lt=MARGIN * (variant.lt or 0))

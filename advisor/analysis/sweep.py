@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from advisor.analysis.methods import estimate
+from advisor.analysis.methods import caveats, estimate
 from advisor.analysis.settings import Result, Settings
 from advisor.errors import InputError
 from advisor.model import Model, parse_model
@@ -22,7 +22,7 @@ def sweep(
     results: list[Result] = []
     for point in points:
         progress("Sweep", len(results) / len(points))
-        results.append(estimate(model, point))
+        results.append(_with_caveats(model, point))
     return results
 
 
@@ -44,4 +44,9 @@ def _on_cluster(model: Model, points: Sequence[Settings], scheduler: str, progre
 
 def _on_worker(text: str, origin: str, settings: Settings) -> Result:
     # Dask already runs a task on each of a worker's threads.
-    return estimate(_parsed(text, origin), replace(settings, threads=settings.threads or 1))
+    return _with_caveats(_parsed(text, origin), replace(settings, threads=settings.threads or 1))
+
+
+def _with_caveats(model: Model, settings: Settings) -> Result:
+    result = estimate(model, settings)
+    return replace(result, warnings=result.warnings + caveats(model, settings))

@@ -32,7 +32,7 @@ def open_loop(system: SingleStates, intervals: Intervals, with_term: bool, hours
     step, log_scale, moments = expm(generator * hours / 2**_DOUBLINGS), 0.0, []
     for doublings in range(_DOUBLINGS, -1, -1):
         surviving = step[0].sum()
-        probability = -np.expm1(log_scale + np.log(surviving))
+        probability = abs(np.expm1(log_scale + np.log(surviving)))
         moments.append(
             Moment(hours / 2**doublings, float(probability), float(step[0] @ to_lotc / surviving * MILLION))
         )

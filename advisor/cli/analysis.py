@@ -53,9 +53,10 @@ def has_settings(precision: float = DEFAULTS.precision) -> Decorator:
     )
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(warnings: Iterable[str], *, aside: bool = False) -> None:
+    """`aside` keeps them out of a table on standard output."""
     for warning in warnings:
-        say(f"Warning: {warning}", "yellow")
+        say(f"Warning: {warning}", "yellow", err=aside)
 
 
 def shown_hours(hours: float | None, absent: str = "none") -> str:

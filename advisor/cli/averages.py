@@ -68,7 +68,7 @@ def _show_result(result: Result, limit: float) -> None:
         say(f"Per 1,000 h: {repairs:.3g} repairs, {groundings:.3g} groundings")
     for moment in details.get("transient", []):
         probability = f"P(LOTC) {moment['lotc_probability']:<10.4g}"
-        say(f"  {shown_hours(moment['hours']):>12}  {probability} {show_rate(moment['lotc_rate'])}")
+        say(f"  {moment['hours']:>10,.6g} h  {probability} {show_rate(moment['lotc_rate'])}")
     if "dual_engine_rate" in details:
         say(f"Dual-engine average: {show_rate(details['dual_engine_rate'])}")
     warn(result.warnings)
@@ -108,3 +108,4 @@ def sweep(
         table, columns = io.StringIO(), ("st_hours", "lt_hours", "lotc_rate", "half_width")
         write_csv(table, columns, ([getattr(result, column) for column in columns] for result in results))
         write_output(output, table.getvalue())
+        warn(dict.fromkeys(warning for result in results for warning in result.warnings), aside=True)

@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from advisor.analysis.limit import longest_lt
+from advisor.analysis.limit import find_limit, longest_lt
 from advisor.analysis.methods import estimate
 from advisor.analysis.settings import Settings
 from advisor.analysis.states import single_states
 from advisor.api import open_fleet
+from advisor.cli.analysis import warn
 from advisor.cli.options import reads_log_or_journal, report_options
 from advisor.cli.output import write_output, write_page
 from advisor.console import PATH, json_option, say, say_json
@@ -53,6 +54,7 @@ def monitoring(
     for label in dict.fromkeys(label for column in columns for label in column):
         if any(column.get(label) is not None for column in columns):
             say(f"{label:<52}" + "".join(f"{_shown(column.get(label)):>19}" for column in columns))
+    warn(costs[0]["warnings"] if costs[0] else [])
     if ranked := [each for each in designs[0].components if each.undetected_rate][:_RANKED]:
         say()
         say("Where better detection would pay most (undetected per million h, and points of FDR to gain):")
@@ -92,16 +94,18 @@ def _cost_in_lt(model: str, whole: Performance) -> dict[str, Any]:
     if whole.fdr_percent is None:
         raise InputError("--model needs the table's detect columns")
     loaded, settings = load_model(model), Settings(uncovered=max(0.0, 1 - whole.fdr_percent / 100))
+    plain = find_limit(loaded)
     return {
         "uncovered_rate": single_states(loaded, settings).uncovered_rate,
         "max_lt_hours": longest_lt(loaded, settings),
-        "max_lt_hours_as_modelled": longest_lt(loaded, Settings()),
+        "max_lt_hours_as_modelled": plain.max_lt_hours,
+        "warnings": plain.warnings,
     }
 
 
 def _cost_figures(cost: dict[str, Any] | None) -> dict[str, float | None]:
     labels = ("Uncovered rate that this adds to the model", "Longest LT with it, h", "  without it")
-    return dict(zip(labels, cost.values(), strict=True)) if cost else {}
+    return dict(zip(labels, cost.values(), strict=False)) if cost else {}
 
 
 @click.command()

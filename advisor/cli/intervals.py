@@ -47,18 +47,16 @@ def limit(model: str, settings: Settings, as_json: bool) -> None:
             "red",
         )
     else:
-        unlimited, caps = "not limited by the rate", " and the entry-level caps" * loaded.entry_level
-        say(
-            f"Longest LT: {shown_hours(found.max_lt_hours, unlimited)}, with ST {shown_hours(found.st_hours)}, by {found.method}"
+        caps, st = " and the entry-level caps" * loaded.entry_level, shown_hours(found.st_hours)
+        longest, request, keeping = (
+            shown_hours(hours, "not limited by the rate")
+            for hours in (found.max_lt_hours, found.request_lt_hours, found.request_lt_hours_keeping_st)
         )
+        say(f"Longest LT: {longest}, with ST {st}, by {found.method}")
         say(f"After the 2:1 margin{caps}, you may ask for:")
-        say(
-            f"  ST {shown_hours(found.request_st_hours)} and LT {shown_hours(found.request_lt_hours, unlimited)}"
-        )
+        say(f"  ST {shown_hours(found.request_st_hours)} and LT {request}")
         if found.request_lt_hours_keeping_st != 0:
-            say(
-                f"  or ST {shown_hours(found.st_hours)} and LT {shown_hours(found.request_lt_hours_keeping_st, unlimited)}"
-            )
+            say(f"  or ST {st} and LT {keeping}")
         warn(found.warnings)
     sys.exit(EXIT_NO_GO if found.max_lt_hours == 0 else 0)
 

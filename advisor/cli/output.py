@@ -1,8 +1,11 @@
 """Writes what a command has made, to a file or to standard output."""
 
+import os
 import sys
 from itertools import count
 from pathlib import Path
+
+import click
 
 from advisor.console import say
 from advisor.errors import InputError
@@ -14,6 +17,18 @@ def write_output(path: Path | None, text: str) -> None:
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())
         return
+    given = click.get_current_context().params.values()
+    named = [item for value in given for item in (value if isinstance(value, tuple) else [value])]
+    if (
+        sum(
+            isinstance(item, str | Path) and os.path.realpath(item) == os.path.realpath(path)
+            for item in named
+        )
+        > 1
+    ):
+        raise InputError(
+            f"{path}: is also an input or another output of this command, so it is not overwritten"
+        )
     if path.is_file():
         with path.open("rb") as existing:
             if existing.read(15) == b"SQLite format 3":
