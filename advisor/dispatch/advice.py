@@ -19,6 +19,10 @@ MAX_TRIALS = 3000
 MAX_PLANS = 6
 
 
+def _subjects(work: Iterable[Work], kind: Kind) -> list[str]:
+    return [step.subject for step in work if step.kind == kind]
+
+
 @dataclass(frozen=True)
 class Plan:
     """Work with no step to spare."""
@@ -30,8 +34,8 @@ class Plan:
     cheapest: bool = False
 
     def __str__(self) -> str:
-        repairs = [step.subject for step in self.work if step.kind == Kind.REPAIR]
-        inspections = [step.subject for step in self.work if step.kind == Kind.INSPECTION]
+        repairs = _subjects(self.work, Kind.REPAIR)
+        inspections = _subjects(self.work, Kind.INSPECTION)
         parts = [f"repair {listed(repairs, 'and')}"] if repairs else []
         parts += [f"do the {category} inspection" for category in inspections]
         text = listed(parts, "and")
@@ -73,8 +77,8 @@ class Advice:
             "engine": self.verdict.engine,
             "plans": [
                 {
-                    "repairs": [step.subject for step in plan.work if step.kind == Kind.REPAIR],
-                    "inspections": [step.subject for step in plan.work if step.kind == Kind.INSPECTION],
+                    "repairs": _subjects(plan.work, Kind.REPAIR),
+                    "inspections": _subjects(plan.work, Kind.INSPECTION),
                     "cost": plan.cost,
                     "category": plan.after.category.name,
                     "remaining_hours": plan.after.remaining_hours,
@@ -233,6 +237,6 @@ class _Trials:
         return shown if smallest is None or smallest in shown else [*shown[:-1], smallest]
 
     def _cost(self, work: Iterable[Work]) -> float | None:
-        faults = (self.rater.model.faults.get(step.subject) for step in work if step.kind == Kind.REPAIR)
+        faults = map(self.rater.model.faults.get, _subjects(work, Kind.REPAIR))
         costs = [fault.repair_cost if fault else None for fault in faults]
         return None if None in costs else sum(cost or 0 for cost in costs)
